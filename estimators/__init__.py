@@ -1,0 +1,34 @@
+"""The science of Sympatry: a study in, results out. No windows and no files.
+
+>>> study = Study.from_tables(captures, effort=effort, stations=stations)
+>>> run("isodar", study, focal="PL", fit="sma").estimates
+
+The names in `__all__` and in `estimators.figure` are public and keep working in later releases. The rest is private.
+"""
+
+from estimators.catalogue import METHODS, run
+from estimators.errors import AnalysisError, Cancelled
+from estimators.method import Kind, Method, Option, Progress
+from estimators.result import Action, Level, Note, Page, Result, Selector, Table, View
+from estimators.study import Census, Study
+
+__all__ = [
+    "METHODS",
+    "Action",
+    "AnalysisError",
+    "Cancelled",
+    "Census",
+    "Kind",
+    "Level",
+    "Method",
+    "Note",
+    "Option",
+    "Page",
+    "Progress",
+    "Result",
+    "Selector",
+    "Study",
+    "Table",
+    "View",
+    "run",
+]

@@ -1,0 +1,63 @@
+"""Building the tidy table of estimates."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from math import nan
+
+import numpy as np
+import pandas as pd
+
+LABELS = ("method", "quantity", "focal", "competitor", "habitat", "session")
+NUMBERS = ("value", "se", "low", "high", "p", "n")
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    quantity: str
+    value: float
+    _: KW_ONLY
+    se: float = nan
+    low: float = nan
+    high: float = nan
+    p: float = nan
+    n: float = nan
+    focal: str | None = None
+    competitor: str | None = None
+    habitat: str | None = None
+    session: str | None = None
+
+
+def estimate_table(method: str, estimates: Iterable[Estimate] | pd.DataFrame) -> pd.DataFrame:
+    """`Result.estimates`, from single estimates or from a batch that has some of the columns.
+
+    An infinite limit becomes NaN, and a row with no value is left out: the method gives a note for it.
+    """
+    names = [*LABELS[1:], *NUMBERS]
+    if not isinstance(estimates, pd.DataFrame):
+        estimates = pd.DataFrame([[getattr(estimate, name) for name in names] for estimate in estimates], columns=names)
+    table = estimates.assign(method=method).reindex(columns=[*LABELS, *NUMBERS])
+    for name in LABELS:
+        table[name] = table[name].astype(object).where(table[name].notna(), None)
+    for name in NUMBERS:
+        table[name] = table[name].astype(float).replace([np.inf, -np.inf], nan)
+    return table[table["value"].notna()].reset_index(drop=True)
+
+
+def readable(estimates: pd.DataFrame, quantities: Mapping[str, str], *, omit: Iterable[str] = ()) -> pd.DataFrame:
+    """Estimates under the headings that a reader sees, without the columns that are empty."""
+    headings = {
+        "quantity": "Quantity",
+        "focal": "Species",
+        "competitor": "Competitor",
+        "habitat": "Habitat",
+        "session": "Session",
+        "value": "Estimate",
+        "se": "Standard error",
+        "low": "Lower limit",
+        "high": "Upper limit",
+        "p": "p",
+        "n": "n",
+    }
+    table = estimates.assign(quantity=estimates["quantity"].map(lambda name: quantities.get(name, name)))
+    shown = [name for name in headings if name not in omit and table[name].notna().any()]
+    return table[shown].rename(columns=headings).reset_index(drop=True)

@@ -1,0 +1,34 @@
+"""Every method, in the order in which they are offered, and the one door through which they run."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from importlib import import_module
+from importlib.util import find_spec
+from types import MappingProxyType
+from typing import Any
+
+from estimators.errors import AnalysisError
+from estimators.method import Method, Progress
+from estimators.result import Result
+from estimators.study import Study
+
+_IDS = ("isodar", "multispecies_isodar", "isoclines", "static", "dynamic", "removal", "enclosure_isocline", "overlap", "chance")
+_MODULES = [import_module(name) for id in _IDS if find_spec(name := f"estimators._methods.{id}")]
+
+METHODS: Mapping[str, Method] = MappingProxyType({module.METHOD.id: module.METHOD for module in _MODULES})
+
+
+def run(method: str, study: Study, /, *, progress: Progress | None = None, **options: Any) -> Result:
+    """Run a method on a study.
+
+    Raises `AnalysisError` if an option is wrong or the study lacks the kind of data needed. What cannot be estimated
+    from data of the right kind gives a note, and the rest computes.
+    """
+    if method not in METHODS:
+        raise AnalysisError(f"There is no method “{method}”. The methods are: {', '.join(METHODS)}.")
+    declared = METHODS[method]
+    parsed = declared.parse(options, study)
+    if obstacle := declared.missing(study, parsed):
+        raise AnalysisError(f"{declared.title} cannot run. {obstacle}")
+    result = declared.function(study, progress=progress or (lambda share, doing: None), **parsed)
+    return replace(result, options={**parsed, **result.options})

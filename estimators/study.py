@@ -1,0 +1,197 @@
+"""A study: what was trapped, what was caught, and the track and diet tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimators import _design
+from estimators._labels import natural_order
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Study:
+    """Everything that a method may use. Build one with `from_tables`, and never change its tables in place.
+
+    Labels are text, and a blank label means unknown or unassigned. A missing number is NaN.
+
+    units: a row for each station trapped in each session, whether or not it caught anything, with categorical
+        `session`, `site`, `station`, `habitat`, `treatment` and `pair`, and `trap_nights`, `x` and `y`. A blank
+        station is the site as a whole or, beside named stations, holds the captures whose station is unknown.
+    variables: the habitat variables (numbers or categories), row for row with `units`.
+    captures: `unit` (a row of `units`), categorical `species` and `tag`, `count`, and `recapture` (1, 0 or NaN).
+    densities: the counts are densities worked out elsewhere, so their counting noise is unknown.
+    tracks: `set`, `test`, `night`, `pair`, `plot`, `station`, `habitat`, `species`, `score` (NaN if unread) and
+        `number` (animals known to be in the plot). With a blank station the score is the plot's total activity.
+    diet: `season`, `species`, `resource`, `number` and `mass` eaten; one of the last two may be all NaN.
+    consumers: `season`, `species`, `population`, `intake`. A blank season holds for every season.
+    resources: `season`, `resource`, `mass` of one item, `abundance`. A blank season holds for every season.
+    """
+
+    units: pd.DataFrame = field(default_factory=lambda: _design.blank("units"))
+    variables: pd.DataFrame = field(default_factory=pd.DataFrame)
+    captures: pd.DataFrame = field(default_factory=lambda: _design.blank("captures"))
+    dates: Mapping[str, date] = field(default_factory=dict)
+    densities: bool = False
+    tracks: pd.DataFrame = field(default_factory=lambda: _design.blank("tracks"))
+    diet: pd.DataFrame = field(default_factory=lambda: _design.blank("diet"))
+    consumers: pd.DataFrame = field(default_factory=lambda: _design.blank("consumers"))
+    resources: pd.DataFrame = field(default_factory=lambda: _design.blank("resources"))
+
+    @classmethod
+    def from_tables(
+        cls,
+        captures: pd.DataFrame | None = None,
+        *,
+        effort: pd.DataFrame | None = None,
+        stations: pd.DataFrame | None = None,
+        dates: Mapping[str, date] | None = None,
+        densities: bool = False,
+        tracks: pd.DataFrame | None = None,
+        diet: pd.DataFrame | None = None,
+        consumers: pd.DataFrame | None = None,
+        resources: pd.DataFrame | None = None,
+    ) -> Study:
+        """Build a study from tidy tables, rebuilding the zeros from the design.
+
+        captures: session, species, [site, station, count, tag, recapture, habitat, treatment]. A blank species
+            only says that the place was trapped.
+        effort: session, site, trap_nights, [station]. It decides what was trapped; a capture outside it is an error.
+        stations: site, [station, session, habitat, pair, treatment, x, y]; any other column is a habitat variable.
+        dates: the first day of each session, by which sessions are ordered.
+        """
+        others = {"tracks": tracks, "diet": diet, "consumers": consumers, "resources": resources}
+        parts: dict[str, Any] = {name: _design.tidy(name, table) for name, table in others.items() if table is not None}
+        if captures is not None:
+            parts["units"], parts["variables"], parts["captures"] = _design.trapping(captures, effort, stations)
+        return cls(dates=dict(dates or {}), densities=densities, **parts)
+
+    @cached_property
+    def sessions(self) -> tuple[str, ...]:
+        """The sessions trapped, by date where every one has a date, else in natural order."""
+        labels = natural_order(self.units["session"].unique())
+        if all(label in self.dates for label in labels):
+            return tuple(sorted(labels, key=self.dates.__getitem__))
+        return labels
+
+    @cached_property
+    def sites(self) -> tuple[str, ...]:
+        return natural_order(self.units["site"].unique())
+
+    @cached_property
+    def habitats(self) -> tuple[str, ...]:
+        return natural_order(self.units["habitat"].unique())
+
+    @cached_property
+    def treatments(self) -> tuple[str, ...]:
+        return natural_order(self.units["treatment"].unique())
+
+    @cached_property
+    def species(self) -> tuple[str, ...]:
+        """The species of the trapping records, the most often caught first."""
+        totals = self.captures.groupby("species", observed=True)["count"].sum()
+        return tuple(totals.sort_values(ascending=False, kind="stable").index)
+
+    @cached_property
+    def has_stations(self) -> bool:
+        return bool((self.units["station"] != "").any())
+
+    @cached_property
+    def knows_individuals(self) -> bool:
+        """Whether tags or a recapture column tell individuals from captures."""
+        return bool((self.captures["tag"] != "").any() or self.captures["recapture"].notna().any())
+
+    def census(
+        self,
+        by: Sequence[str] = ("session", "site", "habitat"),
+        *,
+        measure: str = "captures",
+        species: Sequence[str] | None = None,
+        sessions: Sequence[str] | None = None,
+    ) -> Census:
+        """Count each species in each group of trapped units, zeros included.
+
+        by: label columns of `units`. With `station` among them, captures at an unknown station are left out.
+        measure: `captures`, or `individuals`: distinct tags within the group, an untagged capture being one animal
+            unless it is marked as a recapture in a study without tags.
+        """
+        if measure not in ("captures", "individuals"):
+            raise ValueError(f"The measure is 'captures' or 'individuals', not {measure!r}.")
+        kept = np.ones(len(self.units), dtype=bool)
+        if sessions is not None:
+            kept &= self.units["session"].isin(sessions).to_numpy()
+        if "station" in by:
+            named = self.units["station"] != ""
+            kept &= (named | ~self.units["site"].isin(self.units["site"][named].unique())).to_numpy()
+        units = self.units.loc[kept, [*by, "trap_nights"]]
+        if "session" in by:
+            units["session"] = units["session"].cat.set_categories(self.sessions, ordered=True)
+        groups = units.groupby(list(by), observed=True)
+        group_of_unit = np.full(len(kept), -1)
+        group_of_unit[kept] = groups.ngroup().to_numpy()
+        grouped = groups.size().index.to_frame(index=False)
+        grouped["trap_nights"] = np.bincount(group_of_unit[kept], units["trap_nights"], len(grouped))
+        return Census(grouped, tuple(self.species if species is None else species), measure, self, group_of_unit)
+
+
+@dataclass(frozen=True, eq=False)
+class Census:
+    """Counts of species in groups of units. Every table here has the rows of `units`."""
+
+    units: pd.DataFrame
+    """The labels that were grouped by, and `trap_nights` (NaN if any part of it is unknown)."""
+    species: tuple[str, ...]
+    measure: str
+    _study: Study = field(repr=False)
+    _group_of_unit: np.ndarray = field(repr=False)
+
+    @cached_property
+    def counts(self) -> pd.DataFrame:
+        """A column for each species."""
+        return self._summed(self._animals["count"])
+
+    @cached_property
+    def noise(self) -> pd.DataFrame:
+        """The counting variance of `counts`: Poisson in animals, so an animal caught k times adds k²."""
+        animals = self._animals
+        return self._summed(animals["count"].where(~animals["tagged"], animals["count"] ** 2))
+
+    @cached_property
+    def variables(self) -> pd.DataFrame:
+        """The habitat variables: the mean of a number, and the first value of a category."""
+        kept = self._group_of_unit >= 0
+        values = self._study.variables
+        if values.empty:
+            return pd.DataFrame(index=self.units.index)
+        rules = {name: "mean" if pd.api.types.is_numeric_dtype(values[name]) else "first" for name in values}
+        return values[kept].groupby(self._group_of_unit[kept]).agg(rules)
+
+    @cached_property
+    def _animals(self) -> pd.DataFrame:
+        """What each tagged animal, and each record of untagged ones, adds to its cell of `counts`."""
+        captures = self._study.captures
+        group = self._group_of_unit[captures["unit"].to_numpy()]
+        column = pd.Index(self.species).get_indexer(captures["species"].cat.categories)[captures["species"].cat.codes]
+        tagged = (captures["tag"] != "").to_numpy()
+        count = captures["count"].to_numpy()
+        if self.measure == "individuals" and not tagged.any():
+            count = np.where(captures["recapture"] == 1, 0.0, count)
+        records = pd.DataFrame(
+            {"cell": group * len(self.species) + column, "tag": captures["tag"].cat.codes, "count": count}
+        )
+        wanted = (group >= 0) & (column >= 0) & (count > 0)
+        known = records[wanted & tagged].groupby(["cell", "tag"], as_index=False)["count"].sum()
+        if self.measure == "individuals":
+            known["count"] = 1.0
+        return pd.concat([known.assign(tagged=True), records[wanted & ~tagged].assign(tagged=False)])
+
+    def _summed(self, weights: pd.Series) -> pd.DataFrame:
+        shape = len(self.units), len(self.species)
+        totals = np.bincount(self._animals["cell"], weights, shape[0] * shape[1]).astype(float, copy=False)
+        return pd.DataFrame(totals.reshape(shape), columns=list(self.species), copy=False)

@@ -1,0 +1,8 @@
+"""Start Sympatry from a checkout."""
+
+import sys
+
+from app.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())
