@@ -40,14 +40,18 @@ def trapping(
         records["count"] = 1.0
     given = pd.DataFrame() if stations is None else stations.reset_index(drop=True)
     described = _with_columns(given, (*_PLACE, *_ATTRIBUTES), ("x", "y"))
-    visits = _with_columns(records[_PLACE[:2]].drop_duplicates() if effort is None else effort, _PLACE, ("trap_nights",))
+    visits = _with_columns(
+        records[_PLACE[:2]].drop_duplicates() if effort is None else effort, _PLACE, ("trap_nights",)
+    )
     visits = visits[visits["trap_nights"] != 0]
 
     units = _units(visits, records, described)
     for name in (*_ATTRIBUTES, "x", "y"):
         known = described if described[name].replace("", np.nan).notna().any() or name in "xy" else records
         units[name] = _looked_up(units, known, known[name])
-    variables = pd.DataFrame({name: _looked_up(units, described, given[name]) for name in given if name not in described})
+    variables = pd.DataFrame(
+        {name: _looked_up(units, described, given[name]) for name in given if name not in described}
+    )
     records = records[records["species"] != ""]
     unit = _index(units, _PLACE).get_indexer(_index(records, _PLACE))
     if (unit < 0).any():
@@ -58,7 +62,9 @@ def trapping(
 
 def _with_columns(table: pd.DataFrame, labels: tuple[str, ...] | list[str], numbers: tuple[str, ...]) -> pd.DataFrame:
     table = table.reset_index(drop=True).reindex(columns=[*labels, *numbers])
-    return pd.DataFrame({name: as_labels(table[name]) for name in labels} | {n: table[n].astype(float) for n in numbers})
+    return pd.DataFrame(
+        {name: as_labels(table[name]) for name in labels} | {n: table[n].astype(float) for n in numbers}
+    )
 
 
 def _index(table: pd.DataFrame, keys: list[str]) -> pd.MultiIndex:

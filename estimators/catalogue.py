@@ -12,7 +12,17 @@ from estimators.method import Method, Progress
 from estimators.result import Result
 from estimators.study import Study
 
-_IDS = ("isodar", "multispecies_isodar", "isoclines", "static", "dynamic", "removal", "enclosure_isocline", "overlap", "chance")
+_IDS = (
+    "isodar",
+    "multispecies_isodar",
+    "isoclines",
+    "static",
+    "dynamic",
+    "removal",
+    "enclosure_isocline",
+    "overlap",
+    "chance",
+)
 _MODULES = [import_module(name) for id in _IDS if find_spec(name := f"estimators._methods.{id}")]
 
 METHODS: Mapping[str, Method] = MappingProxyType({module.METHOD.id: module.METHOD for module in _MODULES})

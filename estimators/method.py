@@ -111,7 +111,9 @@ class Option:
             elif run := _run_of(first, last, offered):
                 chosen += run
             else:
-                raise self._refusal(item, f"a run FIRST..LAST within {offered[0]}..{offered[-1]}" if offered else "none")
+                raise self._refusal(
+                    item, f"a run FIRST..LAST within {offered[0]}..{offered[-1]}" if offered else "none"
+                )
         return tuple(dict.fromkeys(chosen))
 
     def _sized(self, values: tuple[Any, ...]) -> tuple[Any, ...]:
