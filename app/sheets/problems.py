@@ -1,0 +1,63 @@
+"""What the reader has to tell the user, where it is, and what would put it right."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from app.sheets.choices import Choices
+
+
+class SheetError(Exception):
+    """A file cannot be opened. The message names the file, the cause and the remedy."""
+
+
+class Severity(StrEnum):
+    STOP = "stop"
+    CAUTION = "caution"
+    INFO = "info"
+
+
+def column_letters(column: int) -> str:
+    """The letters of a sheet's column, counting from 0."""
+    before, last = divmod(column, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+@dataclass(frozen=True)
+class Place:
+    """A file, a table in it, or a row or cell of that table."""
+
+    file: str
+    sheet: str = ""
+    table: str = ""
+    """A `Table.id`."""
+    row: int | None = None
+    column: int | None = None
+    """Indices into the table, as `Table.text` takes them."""
+    address: str = ""
+    """As the spreadsheet shows it: `D3`, or `3` for a row."""
+
+    def __str__(self) -> str:
+        within = f"{'row' if self.address.isdigit() else 'cell'} {self.address}" if self.address else ""
+        return ", ".join(filter(None, [self.file, f"sheet “{self.sheet}”" if self.sheet else "", within]))
+
+
+@dataclass(frozen=True)
+class Fix:
+    label: str
+    apply: Callable[[Choices], Choices] = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Problem:
+    code: str
+    severity: Severity
+    text: str
+    """The cause and the remedy."""
+    place: Place | None = None
+    fixes: tuple[Fix, ...] = ()
+
+    @property
+    def message(self) -> str:
+        """The text, led by the file, sheet and cell."""
+        return f"{self.place}: {self.text}" if self.place else self.text

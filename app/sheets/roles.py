@@ -1,0 +1,123 @@
+"""The kinds of table, the roles of their columns and the meanings of species codes. The values are saved in projects."""
+
+from enum import StrEnum
+from typing import Self
+
+
+class _Labelled(StrEnum):
+    label: str
+
+    def __new__(cls, value: str, label: str = "") -> Self:
+        member = str.__new__(cls, value)
+        member._value_, member.label = value, label
+        return member
+
+
+class Kind(_Labelled):
+    CAPTURES = "captures", "Captures"
+    EFFORT = "effort", "Effort"
+    STATIONS = "stations", "Stations"
+    TRACKS = "tracks", "Tracks"
+    DIET = "diet", "Diet"
+    CONSUMERS = "consumers", "Consumers"
+    RESOURCES = "resources", "Resources"
+    SPECIES_LIST = "species_list", "Species list"
+    IGNORE = "ignore", "Not used"
+
+
+class Role(_Labelled):
+    IGNORE = "ignore", "Not used"
+    SESSION = "session", "Session"
+    DATE = "date", "Date"
+    YEAR = "year", "Year"
+    MONTH = "month", "Month"
+    DAY = "day", "Day of the month"
+    NIGHT = "night", "Night"
+    SITE = "site", "Site"
+    STATION = "station", "Station"
+    SPECIES = "species", "Species"
+    COUNT = "count", "Count"
+    DENSITY = "density", "Density"
+    TAG = "tag", "Tag"
+    RECAPTURE = "recapture", "Recapture"
+    STATUS = "status", "Trap state"
+    HABITAT = "habitat", "Habitat"
+    TREATMENT = "treatment", "Treatment"
+    PAIR = "pair", "Pair"
+    TRAP_NIGHTS = "trap_nights", "Trap-nights"
+    TRAPS = "traps", "Number of traps"
+    NIGHTS = "nights", "Number of nights"
+    SPRUNG = "sprung", "Number of sprung traps"
+    TRAPPED = "trapped", "Trapped (yes or no)"
+    X = "x", "X (east)"
+    Y = "y", "Y (north)"
+    VARIABLE = "variable", "Habitat variable"
+    SET = "set", "Experimental set"
+    TEST = "test", "Test"
+    PLOT = "plot", "Plot"
+    SCORE = "score", "Track score or activity"
+    SEASON = "season", "Season"
+    RESOURCE = "resource", "Resource"
+    NUMBER = "number", "Number"
+    MASS = "mass", "Mass"
+    POPULATION = "population", "Population"
+    INTAKE = "intake", "Daily intake"
+    ABUNDANCE = "abundance", "Abundance"
+    SPECIES_COLUMN = "species_column", "One species"
+    NIGHT_COLUMN = "night_column", "One night"
+    HABITAT_COLUMN = "habitat_column", "One habitat"
+    SESSION_COLUMN = "session_column", "One session"
+    SITE_COLUMN = "site_column", "One site"
+    STATION_COLUMN = "station_column", "One station"
+    RESOURCE_COLUMN = "resource_column", "One resource"
+
+    @property
+    def heading_role(self) -> "Role | None":
+        """For a column that stands for one species, night, habitat…, the role that its heading fills."""
+        return Role(self.removesuffix("_column")) if self.endswith("_column") else None
+
+
+class Meaning(_Labelled):
+    SPECIES = "species", "A species"
+    LEFT_OUT = "left_out", "Left out"
+    EMPTY = "empty", "Empty trap"
+    SPRUNG = "sprung", "Sprung or disturbed trap"
+    UNSET = "unset", "Trap not set"
+
+
+def _roles(names: str) -> tuple[Role, ...]:
+    return (Role.IGNORE, *map(Role, names.split()))
+
+
+ROLES = {
+    Kind.CAPTURES: _roles(
+        "session date year month day night site station species count density tag recapture status habitat treatment "
+        "pair trap_nights traps nights x y variable species_column night_column habitat_column session_column "
+        "site_column station_column"
+    ),
+    Kind.EFFORT: _roles(
+        "session date year month day night site station habitat treatment pair trap_nights traps nights sprung trapped "
+        "session_column site_column night_column"
+    ),
+    Kind.STATIONS: _roles("site station habitat pair treatment x y variable session date year month day"),
+    Kind.TRACKS: _roles(
+        "set test night date pair plot station habitat species score number species_column station_column night_column"
+    ),
+    Kind.DIET: _roles("season species resource number mass resource_column species_column"),
+    Kind.CONSUMERS: _roles("season species population intake"),
+    Kind.RESOURCES: _roles("season resource mass abundance"),
+    Kind.SPECIES_LIST: _roles("species"),
+    Kind.IGNORE: _roles(""),
+}
+"""The roles that each kind of table offers, in the order of a menu."""
+
+NAME_ROLES = _roles("session year night site habitat treatment species season plot set test")
+"""The roles that a table's name or a constant can fill, where its kind offers them."""
+
+SESSIONS_BY = {
+    "gaps": "Gaps between dates",
+    "date": "Each date",
+    "month": "Each calendar month",
+    "year": "Each year",
+}
+DATE_ORDERS = {"day-first": "Day first (31/12)", "month-first": "Month first (12/31)"}

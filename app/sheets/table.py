@@ -1,0 +1,159 @@
+"""A table found in a sheet: its cells, how it is being read, and what became of each row."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from app.sheets._grid import Column, Grid, text_of
+from app.sheets.choices import RowMark, TableChoice
+from app.sheets.problems import Place, column_letters
+from app.sheets.roles import Kind, Role
+
+
+@dataclass(eq=False)
+class Table:
+    """Rows and columns are indexed from 0 within the table. The reader fills one in; nothing changes it afterwards."""
+
+    id: str
+    """Readable, and the same after a reload: the file, the sheet, and the title or number of one of several."""
+    grid: Grid = field(repr=False)
+    header_row: int
+    """As the spreadsheet numbers it; 0 if there are no headings."""
+    headings: tuple[str, ...]
+    """Distinct and never blank."""
+    rows: range
+    columns: range
+    """The part of the grid that holds the data."""
+    title: str = ""
+    preamble: tuple[str, ...] = ()
+    """The cells above the headings."""
+    groups: tuple[str, ...] = ()
+    """For headings in two rows, the upper one of each column."""
+    choice: TableChoice = field(default_factory=TableChoice)
+    kind: Kind = Kind.IGNORE
+    roles: tuple[Role, ...] = ()
+    constants: Mapping[Role, str] = field(default_factory=dict)
+    """What holds for every row, from the table's name, the lines above it or the user."""
+    name_role: Role = Role.IGNORE
+    corrected: dict[tuple[int, int], str] = field(default_factory=dict)
+    _reasons: list[str] = field(default_factory=lambda: [""], init=False, repr=False)
+    _reason_of_row: np.ndarray = field(init=False, repr=False)
+    _columns: dict[int, Column] = field(default_factory=dict, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        self._reason_of_row = np.zeros(self.row_count, dtype=np.int16)
+
+    @property
+    def file(self) -> str:
+        return self.grid.file
+
+    @property
+    def sheet(self) -> str:
+        """Blank for a text file."""
+        return self.grid.sheet
+
+    @property
+    def row_count(self) -> int:
+        return len(self.rows)
+
+    def text(self, row: int, column: int) -> str:
+        """A cell, with any correction."""
+        return self.corrected.get((row, column), self.original(row, column))
+
+    def original(self, row: int, column: int) -> str:
+        return self.grid.text(self.rows[row], self.columns[column])
+
+    def row_number(self, row: int) -> int:
+        return self.rows[row] + 1
+
+    def address(self, row: int, column: int) -> str:
+        return f"{column_letters(self.columns[column])}{self.row_number(row)}"
+
+    def place(self, row: int | None = None, column: int | None = None) -> Place:
+        """Of the table, a row, a cell or, with a column alone, its heading."""
+        number = self.header_row if row is None else self.row_number(row)
+        letters = "" if column is None else column_letters(self.columns[column])
+        address = f"{letters}{number}" if number and (row is not None or letters) else ""
+        return Place(self.file, self.sheet, self.id, row, column, address)
+
+    def reason(self, row: int) -> str:
+        """Why a row was set aside; blank if it was used."""
+        return self._reasons[self._reason_of_row[row]]
+
+    @property
+    def used(self) -> np.ndarray:
+        """For each row, whether it was used."""
+        return self._reason_of_row == 0
+
+    @property
+    def set_aside(self) -> Mapping[str, int]:
+        """How many rows were set aside for each reason. With those used, they are all the rows."""
+        counts = np.bincount(self._reason_of_row, minlength=len(self._reasons)).tolist()
+        return {reason: count for reason, count in zip(self._reasons, counts, strict=True) if reason and count}
+
+    def distinct(self, column: int) -> Mapping[str, int]:
+        """The texts of a column and how often each occurs, for choosing a filter."""
+        cells = self.column(column)
+        counts: Counter[str] = Counter()
+        for text, count in zip(cells.texts, np.bincount(cells.codes).tolist(), strict=True):
+            counts[text] += count
+        return counts
+
+    def mark(self, row: int) -> RowMark:
+        """A way to find this row again in a changed file."""
+        held = {heading: self.original(row, column) for column, heading in enumerate(self.headings)}
+        twins = self._rows_holding(held)
+        return RowMark(self.id, self.row_number(row), held, twins.index(row), len(twins))
+
+    def find(self, mark: RowMark) -> int | None:
+        """The row that a mark was made for, unless it has changed or can no longer be told from its twins."""
+        twins = self._rows_holding(mark.held)
+        if len(twins) == mark.twins:
+            return twins[mark.twin]
+        unmoved = len(twins) > mark.twins and self.row_number(twins[mark.twin]) == mark.row
+        return twins[mark.twin] if unmoved else None
+
+    def _rows_holding(self, held: Mapping[str, str]) -> list[int]:
+        shared = [column for column, heading in enumerate(self.headings) if heading in held]
+        rows = np.arange(self.row_count if 2 * len(shared) > len(held) else 0)
+        for column in shared:
+            codes = self.codes[rows, column]
+            wanted = held[self.headings[column]]
+            rows = rows[np.isin(codes, [c for c in np.unique(codes).tolist() if text_of(self.grid.values[c]) == wanted])]
+        return rows.tolist()
+
+    # The rest serves the reader.
+
+    @property
+    def codes(self) -> np.ndarray:
+        return self.grid.codes[self.rows.start : self.rows.stop, self.columns.start : self.columns.stop]
+
+    def column(self, column: int) -> Column:
+        """A column's cells, with any corrections."""
+        if column not in self._columns:
+            codes, values = self.codes[:, column], self.grid.values
+            if changes := {row: text for (row, at), text in self.corrected.items() if at == column}:
+                codes = codes.copy()
+                codes[list(changes)] = len(values) + np.arange(len(changes))
+                values = [*values, *changes.values()]
+            self._columns[column] = Column.of(codes, values)
+        return self._columns[column]
+
+    def having(self, *roles: Role) -> list[int]:
+        """The columns that have any of these roles."""
+        return [column for column, role in enumerate(self.roles) if role in roles]
+
+    def gives(self, *roles: Role) -> bool:
+        """Whether a column, the headings or a constant fill any of these roles."""
+        return any(role in roles or role.heading_role in roles for role in (*self.roles, *self.constants))
+
+    def put_aside(self, rows: np.ndarray | list[int], reason: str) -> None:
+        """Record why rows (indices or a mask) are not used. A row keeps its first reason."""
+        if reason not in self._reasons:
+            self._reasons.append(reason)
+        held = self._reason_of_row[rows]
+        self._reason_of_row[rows] = np.where(held == 0, self._reasons.index(reason), held)
