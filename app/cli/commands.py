@@ -1,0 +1,135 @@
+"""`sympatry census` and `sympatry analyse`."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from app.cli import printing
+from app.cli.arguments import Refusal
+from app.export.census import write_census
+from app.project import file
+from app.project.model import Analysis, Project
+from app.project.outcomes import compute, overview, record, title_of
+from app.project.prepared import Prepared, prepare
+from app.project.writing import write_file
+from app.sheets.sources import load_source
+from estimators import METHODS, Level, Note, Study
+
+
+def census(options: Namespace) -> None:
+    prepared = _prepared(_opened(options)[0])
+    if prepared.study.units.empty:
+        raise Refusal("A census needs trapping records. Name a sheet of captures: sympatry census FILE.")
+    printing.print_notes(printing.data_notes(prepared))
+    write_census(prepared.study, sys.stdout)
+
+
+def analyse(options: Namespace) -> None:
+    if options.list_methods:
+        printing.print_methods()
+        return
+    _check_outputs(options)
+    project, saved = _opened(options)
+    if not (project.data.sources or project.chosen or options.method):
+        raise Refusal("Name the sheets to analyse (sympatry analyse FILE), or try: sympatry analyse --example")
+    prepared = _prepared(project)
+    analyses, skipped = _planned(project, prepared.study, options.method, dict(options.set))
+    outcomes = [compute(analysis, prepared, None, saved.recorded_for(project, analysis)) for analysis in analyses]
+    if refusals := [outcome.refusal for outcome in outcomes if outcome.refusal]:
+        if options.method or len(refusals) == len(outcomes):
+            raise Refusal("\n".join(dict.fromkeys(refusals)))
+        skipped += [Note("not_run", refusal) for refusal in refusals]
+    side_by_side = overview(outcomes)
+
+    notes = [*printing.data_notes(prepared), *((None, note) for note in skipped), *printing.result_notes(outcomes)]
+    printing.print_notes(notes)
+    if options.json:
+        printing.print_json(outcomes, side_by_side, notes)
+    else:
+        printing.print_summary(prepared, outcomes, side_by_side)
+    if options.save:
+        for analysis in analyses:
+            project = project.with_analysis(analysis)
+        recorded = {a.id: held for a in project.chosen if (held := saved.recorded_for(project, a))}
+        recorded |= {outcome.analysis.id: record(outcome.result) for outcome in outcomes if outcome.result}
+        file.save(project, options.save, recorded, over=saved)
+    for path in options.report:
+        from app.export.report import report_bytes
+
+        write_file(path, report_bytes(path.suffix.lower(), prepared, outcomes), sources=project.data.sources)
+
+
+def _check_outputs(options: Namespace) -> None:
+    if options.save and not file.is_project(options.save):
+        raise Refusal(f"A project's name ends in {file.SUFFIX}. Try: --save {options.save.stem}{file.SUFFIX}")
+    for path in options.report:
+        if path.suffix.lower() not in (".xlsx", ".html", ".pdf"):
+            raise Refusal(f"A report's name ends in .xlsx, .html or .pdf, which {path.name} does not.")
+
+
+def _opened(options: Namespace) -> tuple[Project, file.Saved]:
+    """The project that the files and flags make, and what was saved if one of the files is a project."""
+    paths = [Path(name) for name in options.files]
+    if options.example is not None:
+        paths.insert(0, _example(options.example))
+    projects = [path for path in paths if file.is_project(path)]
+    if len(projects) > 1:
+        raise Refusal("Name one project at a time.")
+    saved = file.load(projects[0]) if projects else file.Saved()
+    data = saved.project.data.with_sources(load_source(path) for path in paths if path not in projects)
+    choices = replace(
+        data.choices,
+        mapped={**data.choices.mapped, **dict(options.map)},
+        sheets=tuple(options.sheet) or data.choices.sheets,
+        dates=options.dates or data.choices.dates,
+    )
+    return replace(saved.project, data=replace(data, choices=choices)), saved
+
+
+def _example(name: str) -> Path:
+    from resources.examples import EXAMPLES
+
+    for example in EXAMPLES:
+        if name in ("", example.id):
+            return example.path
+    raise Refusal(f"There is no example “{name}”. The examples are: {', '.join(e.id for e in EXAMPLES)}.")
+
+
+def _prepared(project: Project) -> Prepared:
+    prepared = prepare(project.data)
+    if stops := prepared.reading.stops:
+        raise Refusal("\n".join(problem.message for problem in stops))
+    return prepared
+
+
+def _planned(
+    project: Project, study: Study, methods: Sequence[str], settings: Mapping[str, str]
+) -> tuple[list[Analysis], list[Note]]:
+    """The analyses to run, and a note for each routine method that the data do not allow."""
+    asked = [Analysis(method, method) for method in dict.fromkeys(methods)] or list(project.chosen)
+    if unknown := [analysis.method for analysis in asked if analysis.method not in METHODS]:
+        raise Refusal(f"There is no method “{unknown[0]}”. The methods are: {', '.join(METHODS)}.")
+    if asked:
+        return list(_with_settings(asked, settings)), []
+    routine = list(_with_settings([Analysis(m.id, m.id) for m in METHODS.values() if m.routine], settings))
+    obstacles = {a.id: METHODS[a.method].obstacle(study, a.options) for a in routine}
+    skipped = [
+        Note("not_run", f"{title_of(a)} was not run. {obstacles[a.id]}", Level.INFO) for a in routine if obstacles[a.id]
+    ]
+    if len(skipped) == len(routine):
+        raise Refusal("\n".join(["No method can run on these data.", *(note.text for note in skipped)]))
+    return [analysis for analysis in routine if not obstacles[analysis.id]], skipped
+
+
+def _with_settings(analyses: Sequence[Analysis], settings: Mapping[str, str]) -> Iterator[Analysis]:
+    """A setting goes to every method that has the option, or as `method.option` to one."""
+    names = {a.id: [option.name for option in METHODS[a.method].options] for a in analyses}
+    known = {key for a in analyses for name in names[a.id] for key in (name, f"{a.method}.{name}")}
+    if unknown := [name for name in settings if name not in known]:
+        offered = ", ".join(dict.fromkeys(name for each in names.values() for name in each))
+        raise Refusal(f"There is no option “{unknown[0]}” here. The options are: {offered}.")
+    for analysis in analyses:
+        given = {name: settings.get(f"{analysis.method}.{name}", settings.get(name)) for name in names[analysis.id]}
+        yield replace(analysis, options={**analysis.options, **{k: v for k, v in given.items() if v is not None}})

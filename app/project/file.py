@@ -1,0 +1,139 @@
+"""The .sympatry file: a zip archive of project.json, the source files as they were, and the estimates as CSV."""
+
+import hashlib
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from app import __version__
+from app.project.assignments import Assignments
+from app.project.decoding import decoded
+from app.project.model import Analysis, Data, Project
+from app.project.writing import FileError, write_file
+from app.sheets.choices import Choices, Source
+
+SUFFIX = ".sympatry"
+FORMAT = 1
+MIGRATIONS: Mapping[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+"""For each earlier format, the function that turns its project.json into that of the next."""
+
+_MANIFEST = "project.json"
+_MOST_UNPACKED = 4_000_000_000
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, RuntimeError, AttributeError)
+
+
+class ChangedElsewhere(FileError):
+    """Saving would replace what another window or program has written since."""
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """The estimates that an analysis gave, as CSV, and the version that computed them."""
+
+    estimates: bytes = field(repr=False)
+    version: str = __version__
+
+
+@dataclass(frozen=True)
+class Saved:
+    """A project as it stands in a file."""
+
+    project: Project = field(default_factory=Project)
+    recorded: Mapping[str, Recorded] = field(default_factory=dict)
+    """By analysis."""
+    path: Path | None = None
+    fingerprint: str = ""
+
+    def recorded_for(self, project: Project, analysis: Analysis) -> Recorded | None:
+        """The saved estimates, if they are of this very analysis of these very data."""
+        same = project.data == self.project.data and analysis.options == self.project.analysis(analysis.id).options
+        return self.recorded.get(analysis.id) if same else None
+
+
+def is_project(path: Path) -> bool:
+    return path.suffix.lower() == SUFFIX
+
+
+def save(project: Project, path: Path, recorded: Mapping[str, Recorded], *, over: Saved | None = None) -> Saved:
+    """`over` is this window's last knowledge of its file; if that file has changed since, nothing is written."""
+    if over and over.path == path and _fingerprint_on_disk(path) not in (None, over.fingerprint):
+        raise ChangedElsewhere(f"{path.name} has been saved by another window or program since you opened it.")
+    content = _packed(project, recorded)
+    write_file(path, content, sources=project.data.sources)
+    return Saved(project, recorded, path, _fingerprint(content))
+
+
+def load(path: Path) -> Saved:
+    try:
+        content = path.read_bytes()
+    except FileNotFoundError:
+        raise FileError(f"{path} was not found. Check the name, and whether the file has been moved.") from None
+    except OSError as error:
+        raise FileError(f"{path.name} could not be read ({error.strerror}). Copy it here and try again.") from None
+    try:
+        project, recorded = _unpacked(zipfile.ZipFile(io.BytesIO(content)), path.name)
+    except (*_DAMAGE, OSError):
+        raise FileError(
+            f"{path.name} is damaged, or is not a Sympatry project. It has been left as it is. "
+            "Open another copy of it, or start again from your sheets."
+        ) from None
+    return Saved(project, recorded, path, _fingerprint(content))
+
+
+def _packed(project: Project, recorded: Mapping[str, Recorded]) -> bytes:
+    data = project.data
+    members = {f"sources/{index}": source.content for index, source in enumerate(data.sources)}
+    members |= {f"estimates/{index}.csv": held.estimates for index, held in enumerate(recorded.values())}
+    manifest = {
+        "format": FORMAT,
+        "sympatry": __version__,
+        "sources": [{"name": source.name, "path": source.path} for source in data.sources],
+        "choices": asdict(data.choices),
+        "assignments": asdict(data.assignments),
+        "analyses": [asdict(analysis) for analysis in project.analyses],
+        "estimates": [{"analysis": analysis, "sympatry": held.version} for analysis, held in recorded.items()],
+    }
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, member in {_MANIFEST: json.dumps(manifest, indent=1).encode(), **members}.items():
+            archive.writestr(name, member)
+    return content.getvalue()
+
+
+def _unpacked(archive: zipfile.ZipFile, name: str) -> tuple[Project, dict[str, Recorded]]:
+    if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED:
+        raise FileError(f"{name} unpacks to more than {_MOST_UNPACKED / 1e9:.0f} GB, which no Sympatry project does.")
+    manifest = json.loads(archive.read(_MANIFEST))
+    if decoded(int, manifest["format"]) > FORMAT:
+        raise FileError(
+            f"{name} was saved by a newer Sympatry ({manifest.get('sympatry', 'version unknown')}), and this is "
+            f"{__version__}. Install the newer version to open it. The file has been left as it is."
+        )
+    for version in range(manifest["format"], FORMAT):
+        manifest = MIGRATIONS[version](manifest)
+    sources = tuple(
+        Source(decoded(str, entry["name"]), archive.read(f"sources/{index}"), decoded(str, entry["path"]))
+        for index, entry in enumerate(manifest["sources"])
+    )
+    data = Data(sources, decoded(Choices, manifest["choices"]), decoded(Assignments, manifest["assignments"]))
+    recorded = {
+        entry["analysis"]: Recorded(archive.read(f"estimates/{index}.csv"), decoded(str, entry["sympatry"]))
+        for index, entry in enumerate(manifest["estimates"])
+    }
+    return Project(data, decoded(tuple[Analysis, ...], manifest["analyses"])), recorded
+
+
+def _fingerprint(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _fingerprint_on_disk(path: Path) -> str | None:
+    try:
+        return _fingerprint(path.read_bytes())
+    except OSError:
+        return None

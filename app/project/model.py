@@ -1,0 +1,98 @@
+"""The project as one immutable value.
+
+These values are saved, so a field is never renamed or removed without a migration, and a new one has a default.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from app.project.assignments import Assignments
+from app.sheets.choices import Choices, Source
+
+
+@dataclass(frozen=True)
+class Data:
+    """All that decides the study. A result is out of date when this differs from what it was computed from."""
+
+    sources: tuple[Source, ...] = ()
+    choices: Choices = field(default_factory=Choices)
+    assignments: Assignments = field(default_factory=Assignments)
+
+    def with_sources(self, sources: Iterable[Source]) -> "Data":
+        """Add files. One that is already here, by its path or its contents, is reloaded and keeps its choices."""
+        held = {source.name: source for source in self.sources}
+        arrived: set[str] = set()
+        for source in sources:
+            name = _name_for(source, held, arrived)
+            held[name] = replace(source, name=name)
+            arrived.add(name)
+        return replace(self, sources=tuple(held.values()))
+
+    def with_replacement(self, name: str, source: Source) -> "Data":
+        """Read another file in the place of this one, under the same choices."""
+        return replace(self, sources=tuple(replace(source, name=name) if s.name == name else s for s in self.sources))
+
+    def without_source(self, name: str) -> "Data":
+        return replace(self, sources=tuple(source for source in self.sources if source.name != name))
+
+
+def _name_for(source: Source, held: Mapping[str, Source], arrived: set[str]) -> str:
+    for other in held.values():
+        if (source.path and other.path == source.path) or (other.name, other.content) == (source.name, source.content):
+            return other.name
+    # The same name with its old file gone is that file on another laptop, or moved.
+    namesake = held.get(source.name)
+    if namesake is None or (source.name not in arrived and not Path(namesake.path).is_file()):
+        return source.name
+    path = Path(source.name)
+    return next(name for number in count(2) if (name := f"{path.stem} ({number}){path.suffix}") not in held)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A method with its options. The one that a method's form edits has the method's id; kept copies have others."""
+
+    id: str
+    method: str
+    options: Mapping[str, Any] = field(default_factory=dict)
+    chosen: bool = True
+    """False while its options have been touched but it has not been run."""
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Project:
+    data: Data = field(default_factory=Data)
+    analyses: tuple[Analysis, ...] = ()
+
+    @property
+    def chosen(self) -> tuple[Analysis, ...]:
+        return tuple(analysis for analysis in self.analyses if analysis.chosen)
+
+    def analysis(self, identity: str) -> Analysis:
+        """A kept copy, or a method's own analysis, which exists whether or not it has been touched."""
+        return next((a for a in self.analyses if a.id == identity), Analysis(identity, identity, chosen=False))
+
+    def with_analysis(self, analysis: Analysis) -> "Project":
+        return replace(self, analyses=tuple(({a.id: a for a in self.analyses} | {analysis.id: analysis}).values()))
+
+    def with_option(self, identity: str, name: str, value: Any) -> "Project":
+        """Set an option; None leaves it to the method."""
+        analysis = self.analysis(identity)
+        options = {key: held for key, held in {**analysis.options, name: value}.items() if held is not None}
+        return self.with_analysis(replace(analysis, options=options))
+
+    def with_copy(self, identity: str, name: str) -> "Project":
+        """Keep an analysis as it is, so that the method can be run again with other options. The copy comes last."""
+        analysis, taken = self.analysis(identity), {a.id for a in self.analyses}
+        free = next(copy for number in count(2) if (copy := f"{analysis.method}-{number}") not in taken)
+        return self.with_analysis(replace(analysis, id=free, name=name))
+
+    def without_result(self, identity: str) -> "Project":
+        analysis = self.analysis(identity)
+        if analysis.id == analysis.method:
+            return self.with_analysis(replace(analysis, chosen=False))
+        return replace(self, analyses=tuple(a for a in self.analyses if a.id != identity))

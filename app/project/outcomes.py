@@ -1,0 +1,84 @@
+"""Running a project's analyses, and checking them against the numbers that were saved with it."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+import estimators
+from app.project.file import Recorded
+from app.project.model import Analysis, Data, Project
+from app.project.prepared import Prepared
+from estimators import METHODS, AnalysisError, Note, Page, Progress, Result, Table, View
+from estimators._estimates import LABELS, NUMBERS, readable
+from estimators._words import counted
+
+_TOLERANCE = 1e-5  # relative; iterative fits differ by nearly this much between processors
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """An analysis of some data: its result, or why there is none."""
+
+    analysis: Analysis
+    data: Data
+    result: Result | None
+    refusal: str = ""
+
+    @property
+    def title(self) -> str:
+        return title_of(self.analysis)
+
+    def is_current(self, project: Project) -> bool:
+        return self.data == project.data and self.analysis.options == project.analysis(self.analysis.id).options
+
+
+def title_of(analysis: Analysis) -> str:
+    return analysis.name or (METHODS[analysis.method].title if analysis.method in METHODS else analysis.method)
+
+
+def compute(
+    analysis: Analysis, prepared: Prepared, progress: Progress | None = None, recorded: Recorded | None = None
+) -> Outcome:
+    """Run an analysis. `recorded` is what the same analysis of the same data gave when the project was saved."""
+    try:
+        result = estimators.run(analysis.method, prepared.study, progress=progress, **analysis.options)
+    except AnalysisError as error:
+        return Outcome(analysis, prepared.data, None, str(error))
+    return Outcome(analysis, prepared.data, _checked(result, recorded) if recorded else result)
+
+
+def overview(outcomes: Sequence[Outcome]) -> Result | None:
+    """The methods side by side, where any of them speaks of a pair of species."""
+    if not hasattr(estimators, "compare"):
+        return None
+    return estimators.compare([outcome.result for outcome in outcomes if outcome.result])
+
+
+def record(result: Result) -> Recorded:
+    table = result.estimates[[*LABELS, *NUMBERS]]
+    return Recorded(table.to_csv(index=False, float_format="%.12g", lineterminator="\n", chunksize=2000).encode())
+
+
+def _checked(result: Result, recorded: Recorded) -> Result:
+    saved = pd.read_csv(
+        io.BytesIO(recorded.estimates), dtype=dict.fromkeys(LABELS, object), keep_default_na=False, na_values=[""]
+    )
+    blanks = dict.fromkeys(LABELS, "")
+    both = saved.fillna(blanks).merge(result.estimates.fillna(blanks), "left", list(LABELS), suffixes=("", " now"))
+    then, now = both[list(NUMBERS)].to_numpy(float), both[[f"{name} now" for name in NUMBERS]].to_numpy(float)
+    differs = ~np.isclose(then, now, rtol=_TOLERANCE, atol=1e-9, equal_nan=True)
+    if not differs.any():
+        return result
+    rows, columns = np.nonzero(differs)
+    table = readable(saved[list(LABELS)].iloc[rows].assign(**dict.fromkeys(NUMBERS)), METHODS[result.method].quantities)
+    table = table.assign(Number=np.array(NUMBERS)[columns], Saved=then[differs], Now=now[differs])
+    text = (
+        f"{counted(differs.any(axis=1).sum(), 'estimate')} came out differently when Sympatry {recorded.version} "
+        "saved this project. “Changed numbers” lists them; check anything that you have quoted."
+    )
+    page = Page(title="Changed numbers", reading=[text], tables=[Table("Saved and present numbers", table)])
+    changes = View("changed_numbers", page.title, lambda: page)
+    return replace(result, notes=[Note("numbers_changed", text), *result.notes], views=[*result.views, changes])

@@ -1,0 +1,34 @@
+"""From a project's data to the study that the methods see."""
+
+from dataclasses import dataclass, replace
+
+from app.project.assigning import assigned, assignment_notes, trimmed
+from app.project.model import Data
+from app.sheets.reading import Reading, read
+from estimators import Note, Progress, Study
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """The studies are empty while there are no files, or a problem stops the reading."""
+
+    data: Data
+    reading: Reading
+    whole: Study
+    """With the assignments, and with every station."""
+    study: Study
+    """The same without the stations that are left out."""
+    notes: tuple[Note, ...]
+
+
+def prepare(data: Data, progress: Progress | None = None, earlier: Prepared | None = None) -> Prepared:
+    """`earlier` saves reading the files again when only the assignments have changed."""
+    if earlier and replace(earlier.data, assignments=data.assignments) == data:
+        reading = earlier.reading
+    else:
+        reading = read(data.sources, data.choices, progress) if data.sources else Reading()
+    if reading.study is None:
+        return Prepared(data, reading, Study(), Study(), ())
+    whole = assigned(reading.study, data.assignments)
+    study = trimmed(whole, data.assignments)
+    return Prepared(data, reading, whole, study, tuple(assignment_notes(whole, study, data.assignments)))

@@ -1,0 +1,1 @@
+"""The set-up script and the builders of the laptop installers."""
