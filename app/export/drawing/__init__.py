@@ -1,0 +1,1 @@
+"""One drawing path for figures, on the screen and in files."""

@@ -1,0 +1,95 @@
+"""A figure as a PNG, SVG or PDF, always on white. These draw, so call them on the GUI thread."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, QSizeF
+from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QGraphicsScene
+
+from app.export.drawing.plot import Plot
+from app.export.drawing.style import Style
+from app.export.fonts import ensure_application
+from estimators.figure import Figure
+
+_PIXELS_PER_INCH = 96  # of the layout, at which 12-pixel text prints as 9 points
+_CM_PER_INCH = 2.54
+
+
+@dataclass(frozen=True)
+class Paper:
+    """The size is in centimetres; `dpi` matters only to a PNG."""
+
+    width: float = 16.0
+    height: float = 11.0
+    dpi: int = 300
+    greyscale: bool = False
+
+    def dots(self, per_inch: float = _PIXELS_PER_INCH) -> QSize:
+        return QSize(round(self.width / _CM_PER_INCH * per_inch), round(self.height / _CM_PER_INCH * per_inch))
+
+
+def paint_figure(painter: QPainter, target: QRectF, figure: Figure, paper: Paper) -> None:
+    """Lay a figure out for the paper, and paint it to fill a rectangle of any device."""
+    ensure_application()
+    size, style = paper.dots(), Style(greyscale=paper.greyscale)
+    scene, plot = QGraphicsScene(), Plot(figure, style)
+    scene.addItem(plot)
+    plot.arrange(size.width(), size.height())
+    painter.fillRect(target, style.paper)
+    scene.render(painter, target, QRectF(0, 0, size.width(), size.height()))
+    scene.removeItem(plot)
+
+
+def image(figure: Figure, paper: Paper) -> QImage:
+    picture = QImage(paper.dots(paper.dpi), QImage.Format.Format_RGB32)
+    _fill(picture, QRectF(picture.rect()), figure, paper)
+    picture.setDotsPerMeterX(round(paper.dpi / _CM_PER_INCH * 100))
+    picture.setDotsPerMeterY(picture.dotsPerMeterX())
+    return picture
+
+
+def png(figure: Figure, paper: Paper) -> bytes:
+    buffer = _buffer()
+    image(figure, paper).save(buffer, "PNG")  # type: ignore[call-overload]
+    return bytes(buffer.data().data())
+
+
+def svg(figure: Figure, paper: Paper) -> bytes:
+    buffer, area = _buffer(), QRectF(0, 0, paper.dots().width(), paper.dots().height())
+    generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default version cannot clip
+    generator.setOutputDevice(buffer)
+    generator.setResolution(_PIXELS_PER_INCH)
+    generator.setSize(paper.dots())
+    generator.setViewBox(area)
+    generator.setTitle(figure.title)
+    generator.setDescription(figure.caption)
+    _fill(generator, area, figure, paper)
+    return bytes(buffer.data().data())
+
+
+def pdf(figure: Figure, paper: Paper) -> bytes:
+    ensure_application()
+    buffer = _buffer()
+    writer = QPdfWriter(buffer)
+    size = QSizeF(paper.width * 10, paper.height * 10)
+    writer.setPageSize(QPageSize(size, QPageSize.Unit.Millimeter, matchPolicy=QPageSize.SizeMatchPolicy.ExactMatch))
+    writer.setPageMargins(QMarginsF())
+    writer.setTitle(figure.title)
+    _fill(writer, QRectF(0, 0, writer.width(), writer.height()), figure, paper)
+    return bytes(buffer.data().data())
+
+
+FORMATS = {".png": png, ".svg": svg, ".pdf": pdf}
+
+
+def _buffer() -> QBuffer:
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    return buffer
+
+
+def _fill(device: QPaintDevice, area: QRectF, figure: Figure, paper: Paper) -> None:
+    ensure_application()
+    with QPainter(device) as painter:
+        paint_figure(painter, area, figure, paper)
