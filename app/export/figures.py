@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, QSizeF
 from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QGraphicsScene
+from PySide6.QtWidgets import QGraphicsScene, QGraphicsView
 
 from app.export.drawing.plot import Plot
 from app.export.drawing.style import Style
@@ -33,7 +33,9 @@ def paint_figure(painter: QPainter, target: QRectF, figure: Figure, paper: Paper
     """Lay a figure out for the paper, and paint it to fill a rectangle of any device."""
     ensure_application()
     size, style = paper.dots(), Style(greyscale=paper.greyscale)
-    scene, plot = QGraphicsScene(), Plot(figure, style)
+    view = QGraphicsView()  # never shown, but pyqtgraph draws no axes without one
+    scene, plot = QGraphicsScene(view), Plot(figure, style)
+    view.setScene(scene)
     scene.addItem(plot)
     plot.arrange(size.width(), size.height())
     painter.fillRect(target, style.paper)

@@ -69,6 +69,9 @@ class Scale(pg.AxisItem):
         form = f"z.{decimals}f" if 1e-5 < spacing < 1e7 else "z.3g"
         return [format(value, form).replace("-", "−") for value in values]
 
+    def boundingRect(self) -> QRectF:
+        return super().boundingRect().adjusted(-_LONGEST_NAME, -10, 40, 10)
+
     def paint(self, painter: QPainter, *_: Any) -> None:
         # pyqtgraph replays a QPicture here, which a PDF or SVG of another resolution would draw at another scale.
         painter.setFont(self._font)

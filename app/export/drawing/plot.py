@@ -17,7 +17,7 @@ from app.export.fonts import font
 from estimators.figure import Figure, Layer
 
 _MARGIN = 8.0
-_WIDEST_SHAPE = 1.75  # a flatter scatter plot hides its slope
+_WIDEST_SHAPE = 2.0  # a flatter scatter plot hides its slope
 _CENTRED = Qt.TextFlag.TextWordWrap | Qt.AlignmentFlag.AlignCenter
 
 
@@ -98,7 +98,7 @@ class Plot(pg.GraphicsWidget):
         self._bottom.setGeometry(area.left(), bottom, area.width(), under)
         middle = area.center()
         self._words = [
-            (title, QPointF(width / 2, _MARGIN - 2 + title.depth / 2)),
+            (title, QPointF(middle.x() if title.length < area.width() else width / 2, _MARGIN - 2 + title.depth / 2)),
             (x_label, QPointF(max(middle.x(), x_label.length / 2 + 2), bottom + under + x_label.depth / 2)),
             (y_label, QPointF(area.left() - beside - y_label.depth / 2, max(middle.y(), top + y_label.length / 2 - 6))),
         ]

@@ -1,0 +1,187 @@
+"""Labels, buttons and layouts. Whatever text they are given stays text: a species may be called <b>x</b> or R&D."""
+
+from collections.abc import Callable, Iterable, Mapping
+from html import escape
+from typing import Any
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QPalette, QWheelEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QMainWindow,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+STRETCH = None
+"""In a row or column, the place that takes up the spare room."""
+Part = QWidget | QLayout | None
+
+
+def tip(text: str) -> str:
+    """Tooltips are always rich text to Qt, so the words are escaped."""
+    lines = escape(text).replace("\n", "<br>")
+    return f"<qt>{lines}</qt>" if len(text) > 70 else f"<p style='white-space:pre'>{lines}</p>" if text else ""
+
+
+def literal(text: str) -> str:
+    """For a button or menu, where & would underline the next letter."""
+    return text.replace("&", "&&")
+
+
+def say(widget: QWidget, text: str) -> None:
+    """A passing word in the status bar of the widget's window."""
+    if isinstance(window := widget.window(), QMainWindow):
+        window.statusBar().showMessage(text, 6000)
+
+
+class Text(QLabel):
+    def __init__(
+        self, text: str = "", *, size: float = 1.0, bold: bool = False, quiet: bool = False, wrap: bool = True
+    ) -> None:
+        super().__init__()
+        self._quiet = quiet
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setText(text)
+        self.setWordWrap(wrap)
+        if size != 1 or bold:
+            face = self.font()
+            face.setPointSizeF(face.pointSizeF() * size)
+            face.setBold(bold)
+            self.setFont(face)
+        self._tint()
+
+    def selectable(self) -> "Text":
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        return self
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ApplicationPaletteChange:
+            self._tint()
+        return super().event(event)
+
+    def _tint(self) -> None:
+        if self._quiet:
+            palette, colour = QPalette(), QApplication.palette().windowText().color()
+            colour.setAlphaF(0.68)
+            for role in (QPalette.ColorRole.WindowText, QPalette.ColorRole.Text):
+                palette.setColor(role, colour)
+            self.setPalette(palette)
+
+
+def heading(text: str) -> Text:
+    return Text(text, size=1.1, bold=True)
+
+
+def button(label: str, action: Callable[[], object], *, primary: bool = False, hint: str = "") -> QPushButton:
+    made = QPushButton(literal(label))
+    made.setProperty("primary", primary)
+    made.setAutoDefault(False)
+    made.setToolTip(tip(hint))
+    made.clicked.connect(lambda: action())
+    return made
+
+
+class Choice(QComboBox):
+    """A menu of values with readable names. It tells of the user's own choices only."""
+
+    def __init__(
+        self, values: Mapping[Any, str] | Iterable[str] = (), chosen: Callable[[Any], object] | None = None
+    ) -> None:
+        super().__init__()
+        self._values: list[Any] = []
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMaxVisibleItems(24)
+        self.offer(values)
+        if chosen:
+            self.activated.connect(lambda: chosen(self.value))
+
+    def offer(self, values: Mapping[Any, str] | Iterable[str]) -> None:
+        names = dict(values) if isinstance(values, Mapping) else {value: value for value in values}
+        held, self._values = self.value, list(names)
+        self.clear()
+        self.addItems(list(names.values()))
+        longest = max(map(len, names.values()), default=4)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(min(longest, 8))
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 600))
+        if longest <= 45:
+            self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        else:
+            self.setMinimumContentsLength(30)
+        self.show_value(held)
+
+    @property
+    def value(self) -> Any:
+        return self._values[self.currentIndex()] if self.currentIndex() >= 0 else None
+
+    def show_value(self, value: Any) -> "Choice":
+        if value in self._values:
+            self.setCurrentIndex(self._values.index(value))
+        return self
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling past a menu must not change it
+
+
+def row(*parts: Part, margin: int = 0, spacing: int = 8) -> QHBoxLayout:
+    layout = QHBoxLayout()
+    _fill(layout, parts, margin, spacing)
+    return layout
+
+
+def column(*parts: Part, margin: int = 0, spacing: int = 8) -> QVBoxLayout:
+    layout = QVBoxLayout()
+    _fill(layout, parts, margin, spacing)
+    return layout
+
+
+def panel(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def scrolling(content: QWidget | None = None) -> QScrollArea:
+    area = QScrollArea()
+    area.setWidgetResizable(True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    if content:
+        area.setWidget(content)
+    return area
+
+
+def refill(area: QScrollArea, content: QWidget) -> None:
+    """Replace what a scroll area shows. The old content outlives this call, since a click inside it may be why."""
+    if old := area.takeWidget():
+        old.deleteLater()
+    area.setWidget(content)
+
+
+def clear(layout: QLayout) -> None:
+    while item := layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
+        elif inner := item.layout():
+            clear(inner)
+
+
+def _fill(layout: QBoxLayout, parts: Iterable[Part], margin: int, spacing: int) -> None:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(spacing)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QWidget):
+            layout.addWidget(part)
+        else:
+            layout.addLayout(part)

@@ -1,0 +1,46 @@
+"""A figure with its caption, and the ways to take it away."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QWidget
+
+from app.export.figures import Paper, image
+from app.gui.widgets.basic import Text, button, column, row, say
+from app.gui.widgets.figure_dialog import FigureDialog
+from app.gui.widgets.plot import PlotView
+from estimators.figure import Figure
+
+
+class FigurePanel(QWidget):
+    def __init__(self, figure: Figure, height: int | None = None) -> None:
+        super().__init__()
+        self.view = PlotView(figure)
+        if height:
+            self.view.setFixedHeight(min(max(height, 19 * len(figure.y.categories) + 150), max(height, 900)))
+        copy = button("Copy", self._copy, hint="Copy the figure, to paste into a document")
+        save = button("Save…", self._save, hint="Save as PNG, SVG or PDF, with your own title and size")
+        self.view.setStatusTip("Hold Ctrl and scroll to zoom in on a figure; double-click to see it whole.")
+        caption = Text(figure.caption, quiet=True).selectable()
+        caption.setAlignment(Qt.AlignmentFlag.AlignTop)
+        foot = row(spacing=4)
+        foot.addWidget(caption, 1)
+        for each in (copy, save):
+            each.setProperty("small", True)
+            foot.addWidget(each, 0, Qt.AlignmentFlag.AlignTop)
+        layout = column(spacing=2)
+        layout.addWidget(self.view, 1)
+        if figure.probe:
+            readout = Text("Point anywhere in the figure to read what holds there.")
+            readout.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            readout.setFixedHeight(readout.fontMetrics().lineSpacing() * 2 + 2)
+            self.view.probed.connect(lambda text: readout.setText(" ".join(text.splitlines())))
+            layout.addWidget(readout)
+        layout.addLayout(foot)
+        self.setLayout(layout)
+
+    def _copy(self) -> None:
+        QGuiApplication.clipboard().setImage(image(self.view.figure, Paper(dpi=200)))
+        say(self, "The figure is copied. Paste it into your document.")
+
+    def _save(self) -> None:
+        FigureDialog(self.view.figure, self).open()
