@@ -35,7 +35,7 @@ _TASTES = np.array(
 
 @dataclass(frozen=True, eq=False)
 class Diets:
-    """Three tables with the columns of a study's, and the true `share` of each species' items by season and resource."""
+    """Three tables with the columns of a study's, and the true `share` of each resource in each diet."""
 
     diet: pd.DataFrame
     consumers: pd.DataFrame

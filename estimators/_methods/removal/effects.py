@@ -1,0 +1,96 @@
+"""The effect of a removal, and the competition coefficient, with whole sites as the replicates."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from estimators._methods.removal.experiment import Experiment
+from estimators._stats.inference import Inference, t_critical
+
+
+@dataclass(frozen=True, eq=False)
+class Effects:
+    """Each species' effect θ: treated mean minus control mean after removal, minus the same before it.
+
+    Errors come from leaving out each site g in turn: V = Σ (1 − h_g)(θ₋g − θ)(θ₋g − θ)′, with h_g the site's share of
+    its group. For equally trapped sites that is s₁²/n₁ + s₂²/n₂. Degrees of freedom are Satterthwaite's for n₁ and n₂
+    sites that vary alike (Bell and McCaffrey's rule), so two sites of each give two. With one site in a group there is
+    no error: `covariance` is NaN.
+
+    A few sites can agree by luck, so no variance is taken so small that its interval would be narrower than the one
+    that counting noise alone gives.
+    """
+
+    means: pd.DataFrame
+    """The mean density of each species, by `after` and `treated`."""
+    values: pd.Series
+    covariance: pd.DataFrame
+    df: float
+    sites: int
+    confidence: float
+
+    @property
+    def testable(self) -> bool:
+        return self.df > 0
+
+    def effect(self, species: str) -> Inference:
+        value, variance = float(self.values[species]), float(self.covariance.at[species, species])
+        if not variance > 0:
+            return Inference(value)
+        return Inference.from_t(value, math.sqrt(variance), self.df, self.confidence)
+
+    def competition(self, focal: str, removed: str) -> Inference:
+        """α = −u/v for the effects u on the focal and v on the removed species, with the p of u.
+
+        The standard error is the delta method's, √(V_uu + 2αV_uv + α²V_vv)/|v|. The limits are Fieller's, the roots in
+        α of (u + αv)² = t²(V_uu + 2αV_uv + α²V_vv): they leave out zero exactly when the test does, and do not exist
+        when v cannot be told from zero. If the removed species did not fall, α tests nothing and has no p.
+        """
+        response, fall = self.values[[focal, removed]]
+        if abs(fall) < 1e-12:
+            return Inference(math.nan)
+        value, p = -response / fall, self.effect(focal).p
+        if fall > 0 or math.isnan(p):
+            return Inference(value)
+        (own, shared), (_, other) = self.covariance.loc[[focal, removed], [focal, removed]].to_numpy()
+        se = math.sqrt(max(own + 2 * value * shared + value**2 * other, 0)) / -fall
+        t_squared = float(t_critical(self.df, self.confidence)) ** 2
+        square, cross = fall**2 - t_squared * other, response * fall - t_squared * shared
+        if square <= 0:
+            return Inference(value, se, -math.inf, math.inf, p)
+        root = math.sqrt(max(cross**2 - square * (response**2 - t_squared * own), 0))
+        return Inference(value, se, (-cross - root) / square, (-cross + root) / square, p)
+
+
+def estimate_effects(experiment: Experiment, confidence: float) -> Effects:
+    units, values = experiment.units, experiment.values
+    cells = units.groupby(["after", "treated"])
+    cell, site = cells.ngroup().to_numpy(), pd.factorize(units["site"])[0]
+    means = values.groupby([units["after"], units["treated"]]).mean()
+    signs = np.array([1 if after == treated else -1 for after, treated in means.index])
+    sites, species = site.max() + 1, values.columns
+
+    def by_site_and_cell(weights: np.ndarray) -> np.ndarray:
+        return np.bincount(site * len(signs) + cell, weights, sites * len(signs)).reshape(sites, -1)
+
+    sizes = by_site_and_cell(np.ones(len(units)))
+    totals = sizes.sum(axis=0)
+    covariance, df = np.full((len(species), len(species)), np.nan), 0.0
+    if (sizes < totals).all():
+        sums = np.stack([by_site_and_cell(values[name].to_numpy()) for name in species], axis=2)
+        excess = (sums - sizes[..., None] * means.to_numpy()) / (totals - sizes)[..., None]
+        shifts = np.einsum("c,gcs->gs", signs, excess) * np.sqrt(1 - (sizes / totals).max(axis=1))[:, None]
+        covariance, df = shifts.T @ shifts, min(_degrees_of_freedom(sizes[:, -2:]), sites - 1)
+        counting = totals[cell] ** -2.0 @ experiment.noise.to_numpy()
+        floor = counting * (t_critical(1e9, confidence) / t_critical(df, confidence)) ** 2
+        np.fill_diagonal(covariance, np.maximum(covariance.diagonal(), floor))
+    effects = pd.Series(signs @ means.to_numpy(), species)
+    return Effects(means, effects, pd.DataFrame(covariance, species, species), df, int(sites), confidence)
+
+
+def _degrees_of_freedom(sizes: np.ndarray) -> float:
+    """(Σ 1/n)² / Σ 1/(n²(n − 1)) over the two groups, with n the number of equally trapped sites worth as much."""
+    worth = np.maximum(sizes.sum(axis=0) ** 2 / (sizes**2).sum(axis=0), 2)
+    return float((1 / worth).sum() ** 2 / (1 / (worth**2 * (worth - 1))).sum())
