@@ -7,12 +7,14 @@ from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsScene, QGraphicsView
 
+from app import __version__
 from app.export.drawing.plot import Plot
 from app.export.drawing.style import Style
 from app.export.fonts import ensure_application
+from app.export.tables import legible
 from estimators.figure import Figure
 
-_PIXELS_PER_INCH = 96  # of the layout, at which 12-pixel text prints as 9 points
+PIXELS_PER_INCH = 96  # of the layout, at which 12-pixel text prints as 9 points
 _CM_PER_INCH = 2.54
 
 
@@ -25,7 +27,7 @@ class Paper:
     dpi: int = 300
     greyscale: bool = False
 
-    def dots(self, per_inch: float = _PIXELS_PER_INCH) -> QSize:
+    def dots(self, per_inch: float = PIXELS_PER_INCH) -> QSize:
         return QSize(round(self.width / _CM_PER_INCH * per_inch), round(self.height / _CM_PER_INCH * per_inch))
 
 
@@ -52,16 +54,16 @@ def image(figure: Figure, paper: Paper) -> QImage:
 
 
 def png(figure: Figure, paper: Paper) -> bytes:
-    buffer = _buffer()
+    buffer = memory_file()
     image(figure, paper).save(buffer, "PNG")  # type: ignore[call-overload]
     return bytes(buffer.data().data())
 
 
 def svg(figure: Figure, paper: Paper) -> bytes:
-    buffer, area = _buffer(), QRectF(0, 0, paper.dots().width(), paper.dots().height())
+    buffer, area = memory_file(), QRectF(0, 0, paper.dots().width(), paper.dots().height())
     generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default version cannot clip
     generator.setOutputDevice(buffer)
-    generator.setResolution(_PIXELS_PER_INCH)
+    generator.setResolution(PIXELS_PER_INCH)
     generator.setSize(paper.dots())
     generator.setViewBox(area)
     generator.setTitle(figure.title)
@@ -71,13 +73,9 @@ def svg(figure: Figure, paper: Paper) -> bytes:
 
 
 def pdf(figure: Figure, paper: Paper) -> bytes:
-    ensure_application()
-    buffer = _buffer()
-    writer = QPdfWriter(buffer)
-    size = QSizeF(paper.width * 10, paper.height * 10)
-    writer.setPageSize(QPageSize(size, QPageSize.Unit.Millimeter, matchPolicy=QPageSize.SizeMatchPolicy.ExactMatch))
-    writer.setPageMargins(QMarginsF())
-    writer.setTitle(figure.title)
+    buffer, size = memory_file(), QSizeF(paper.width * 10, paper.height * 10)
+    page = QPageSize(size, QPageSize.Unit.Millimeter, matchPolicy=QPageSize.SizeMatchPolicy.ExactMatch)
+    writer = pdf_writer(buffer, page, figure.title)
     _fill(writer, QRectF(0, 0, writer.width(), writer.height()), figure, paper)
     return bytes(buffer.data().data())
 
@@ -85,7 +83,18 @@ def pdf(figure: Figure, paper: Paper) -> bytes:
 FORMATS = {".png": png, ".svg": svg, ".pdf": pdf}
 
 
-def _buffer() -> QBuffer:
+def pdf_writer(file: QIODevice, page: QPageSize, title: str) -> QPdfWriter:
+    """With no margins."""
+    ensure_application()
+    writer = QPdfWriter(file)
+    writer.setPageSize(page)
+    writer.setPageMargins(QMarginsF())
+    writer.setTitle(legible(title))
+    writer.setCreator(f"Sympatry {__version__}")
+    return writer
+
+
+def memory_file() -> QBuffer:
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     return buffer

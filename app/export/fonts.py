@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 from resources import FOLDER
 
 FAMILY = "DejaVu Sans"
+FILES = {"normal": FOLDER / "fonts" / "DejaVuSans.ttf", "bold": FOLDER / "fonts" / "DejaVuSans-Bold.ttf"}
 
 
 def ensure_application() -> None:
@@ -31,5 +32,5 @@ def font(pixels: int, *, bold: bool = False) -> QFont:
 
 @cache
 def _register() -> None:
-    for path in (FOLDER / "fonts").glob("*.ttf"):
+    for path in FILES.values():
         QFontDatabase.addApplicationFontFromData(path.read_bytes())

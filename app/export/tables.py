@@ -11,7 +11,9 @@ from typing import Any
 
 from estimators._words import number, p_number
 
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_FORMULA = re.compile(r"\s*[=+\-@]")
+_BREAKS = re.compile(r"[\t-\r\x85\u2028\u2029]+")
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _PLAIN_NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
 
 
@@ -34,8 +36,14 @@ def shown(value: Any, heading: str) -> str:
     return p_number(value) if holds_p(heading) else number(float(value))
 
 
+def legible(text: str) -> str:
+    """Text on one line that any file can hold: tabs and line breaks become a space, other control characters �."""
+    return _UNPRINTABLE.sub("�", _BREAKS.sub(" ", text))
+
+
 def inert(text: str) -> str:
     """Text that no spreadsheet takes for a formula: an apostrophe goes before any that starts like one."""
+    text = legible(text)
     return f"'{text}" if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
 
 

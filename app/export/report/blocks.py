@@ -1,0 +1,181 @@
+"""What a report is made of, whatever its format. All text is plain text."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from itertools import count
+
+from app.export.tables import is_number, legible, shown
+from estimators import Level, Note, Table
+from estimators._words import counted
+from estimators.figure import Figure
+
+MOST_ROWS = 40
+MOST_COLUMNS = 24
+MOST_ITEMS = 30
+_LONGEST_CELL = 500
+
+
+class Voice(StrEnum):
+    BODY = "body"
+    QUESTION = "question"
+    ANSWER = "answer"
+    ASIDE = "aside"
+    ITEM = "item"
+    CAUTION = "caution"
+    NOTE = "note"
+    REFERENCE = "reference"
+
+
+@dataclass(frozen=True)
+class Title:
+    """The opening of the report. The table of contents follows it."""
+
+    text: str
+    subtitle: str
+
+
+@dataclass(frozen=True)
+class Heading:
+    """Level 1 is a chapter, and is listed in the contents. Levels 1 and 2 are numbered."""
+
+    text: str
+    level: int
+    number: str = ""
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    voice: Voice = Voice.BODY
+    lead: str = ""
+    """Words in bold before the text."""
+
+    @property
+    def introduces(self) -> bool:
+        """Whether it belongs with what follows, as a heading does."""
+        return self.voice is Voice.QUESTION
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """A figure whose title has moved to its caption, with the size in centimetres at which it is laid out."""
+
+    figure: Figure
+    caption: Paragraph
+    width: float
+    height: float
+
+
+@dataclass(frozen=True)
+class Pictures:
+    """One figure across the page, or small ones two abreast."""
+
+    pictures: Sequence[Picture]
+    abreast: int
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    cells: Sequence[str]
+    numeric: bool
+
+
+@dataclass(frozen=True)
+class Tabulation:
+    label: str
+    title: str
+    columns: Sequence[Column]
+    footnote: str
+
+    @property
+    def caption(self) -> Paragraph:
+        return Paragraph(self.title, lead=f"{self.label}.")
+
+
+Block = Title | Heading | Paragraph | Pictures | Tabulation
+
+
+def chapters(blocks: Iterable[Block]) -> list[Heading]:
+    return [block for block in blocks if isinstance(block, Heading) and block.level == 1]
+
+
+class Draft:
+    """Collects blocks in order, numbers them, and cuts what is too long to print, saying so."""
+
+    def __init__(self, title: str, subtitle: str) -> None:
+        self.blocks: list[Block] = [Title(legible(title), legible(subtitle))]
+        self._chapter = 0
+        self._sections, self._figures, self._tables = count(1), count(1), count(1)
+
+    def chapter(self, text: str) -> None:
+        self._chapter, self._sections = self._chapter + 1, count(1)
+        self.blocks.append(Heading(legible(text), 1, str(self._chapter)))
+
+    def section(self, text: str) -> None:
+        self.blocks.append(Heading(legible(text), 2, f"{self._chapter}.{next(self._sections)}"))
+
+    def subsection(self, text: str) -> None:
+        self.blocks.append(Heading(legible(text), 3))
+
+    def say(self, *texts: str, voice: Voice = Voice.BODY, lead: str = "") -> None:
+        self.blocks += [Paragraph(legible(text), voice, legible(lead)) for text in texts if text]
+
+    def items(self, texts: Sequence[str]) -> None:
+        self.say(*texts[:MOST_ITEMS], voice=Voice.ITEM)
+        self._rest(len(texts) - MOST_ITEMS, "further item")
+
+    def notes(self, notes: Iterable[Note]) -> None:
+        ordered = cautions_first(notes)
+        for note in ordered[:MOST_ITEMS]:
+            voice = Voice.NOTE if note.level is Level.INFO else Voice.CAUTION
+            self.say(note.text, voice=voice, lead=f"{voice.capitalize()}.")
+        self._rest(len(ordered) - MOST_ITEMS, "further note")
+
+    def figures(self, figures: Sequence[Figure], *, abreast: int = 1) -> None:
+        pictures = [self._picture(figure, small=abreast > 1) for figure in figures]
+        self.blocks += [Pictures(pictures[at : at + abreast], abreast) for at in range(0, len(pictures), abreast)]
+
+    def table(self, table: Table) -> None:
+        if table.rows.empty:
+            return
+        cut, columns = table.rows.iloc[:MOST_ROWS, :MOST_COLUMNS], []
+        for name, values in cut.items():
+            cells = [_clipped(legible(shown(value, str(name)))) for value in values]
+            filled = [value for value, cell in zip(values, cells, strict=True) if cell]
+            columns.append(Column(_clipped(legible(str(name))), cells, any(map(is_number, filled))))
+        parts = zip(cut.shape, table.rows.shape, ("row", "column"), strict=True)
+        short = " and ".join(f"{part} of {counted(whole, noun)}" for part, whole, noun in parts if part < whole)
+        footnote = f"{table.caption} {f'Only the first {short} are printed; the workbook holds all.' if short else ''}"
+        label = f"Table {next(self._tables)}"
+        self.blocks.append(Tabulation(label, legible(sentence(table.title)), columns, legible(footnote.strip())))
+
+    def _picture(self, figure: Figure, *, small: bool) -> Picture:
+        words = legible(f"{sentence(figure.title)} {figure.caption}".strip())
+        caption = Paragraph(words, lead=f"Figure {next(self._figures)}.")
+        if small:
+            return Picture(replace(figure, title=""), caption, 10.0, 7.0)
+        return Picture(replace(figure, title=""), caption, 17.5, _height(figure))
+
+    def _rest(self, left: int, noun: str) -> None:
+        if left > 0:
+            self.say(f"The workbook lists {counted(left, noun)}.", voice=Voice.ASIDE)
+
+
+def cautions_first(notes: Iterable[Note]) -> list[Note]:
+    return sorted(dict.fromkeys(notes), key=lambda note: note.level is Level.INFO)
+
+
+def sentence(text: str) -> str:
+    return text if not text or text.endswith((".", "?", "!")) else f"{text}."
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"
+
+
+def _height(figure: Figure) -> float:
+    """Names down the side each need a line of their own."""
+    names = len(figure.y.categories)
+    return min(20.0, max(6.5, 3.5 + 0.6 * names)) if names else 9.5

@@ -1,0 +1,165 @@
+"""Choosing what goes into a report, and in what order."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from importlib.metadata import PackageNotFoundError, version
+
+from app import __version__
+from app.export.report import provenance
+from app.export.report.blocks import Block, Draft, Voice
+from app.project.outcomes import Outcome, overview
+from app.project.prepared import Prepared
+from estimators import METHODS, Level, Note, Page, Progress, Result, Table, View
+from estimators._words import counted, listed
+from estimators.figure import Figure
+
+TITLE = "Competition between species"
+_PAGES_OF_FIRST_VIEW = 6
+_PAGES_OF_OTHER_VIEWS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    prepared: Prepared
+    outcomes: Sequence[Outcome]
+    overview: Result | None
+    blocks: Sequence[Block]
+
+
+def gather(prepared: Prepared, outcomes: Sequence[Outcome], progress: Progress | None = None) -> Contents:
+    """Build the pages to be printed. `progress` may raise `Cancelled`."""
+
+    def step(done: int, doing: str) -> Callable[[], None]:
+        return lambda: progress(done / (len(outcomes) + 1), doing) if progress else None
+
+    comparing = step(0, "Comparing the analyses")
+    comparing()
+    side_by_side = overview(outcomes)
+    draft = Draft(TITLE, byline(prepared))
+    _findings(draft, side_by_side, outcomes, comparing)
+    _data(draft, prepared)
+    for done, outcome in enumerate(outcomes, 1):
+        if outcome.result:
+            _analysis(draft, outcome, outcome.result, step(done, f"Collecting: {outcome.title}"))
+            _methods(draft, outcome, outcome.result, prepared)
+    if cited := references(outcomes):
+        draft.chapter("References")
+        draft.say(*cited, voice=Voice.REFERENCE)
+    draft.chapter("Version and seed")
+    draft.say(software(), provenance.seeds(outcomes))
+    return Contents(prepared, tuple(outcomes), side_by_side, tuple(draft.blocks))
+
+
+def byline(prepared: Prepared) -> str:
+    today, files = date.today(), listed(source.name for source in prepared.data.sources)
+    return " · ".join(filter(None, [files, f"{today.day} {today:%B %Y}", f"Sympatry {__version__}"]))
+
+
+def software() -> str:
+    libraries = listed(_installed("NumPy", "SciPy", "pandas", "statsmodels"))
+    return f"Computed by Sympatry {__version__}{f', with {libraries}' if libraries else ''}."
+
+
+def references(outcomes: Sequence[Outcome]) -> list[str]:
+    cited = {text for outcome in outcomes if outcome.result for text in METHODS[outcome.result.method].references}
+    return sorted(cited, key=str.casefold)
+
+
+def first_pages(view: View, most: int, step: Callable[[], None]) -> Iterator[Page]:
+    """A view's highlighted pages, with a chance to cancel between them."""
+    step()
+    for page in view.pages(most):
+        yield page
+        step()
+
+
+def page_count(view: View) -> int:
+    return math.prod(len(selector.values) for selector in view.selectors)
+
+
+def _installed(*names: str) -> Iterator[str]:
+    for name in names:
+        try:
+            yield f"{name} {version(name)}"
+        except PackageNotFoundError:  # a bundled application may carry no record of its libraries
+            continue
+
+
+def _findings(draft: Draft, side_by_side: Result | None, outcomes: Sequence[Outcome], step: Callable[[], None]) -> None:
+    draft.chapter("Findings")
+    if side_by_side:
+        _views(draft, side_by_side, step)
+        draft.notes(side_by_side.notes)
+        draft.say(side_by_side.description)
+        draft.section("Analysis by analysis")
+    for outcome in outcomes:
+        draft.subsection(outcome.title)
+        if not (result := outcome.result):
+            draft.notes([Note("not_run", outcome.refusal)])
+            continue
+        draft.say(*result.reading, voice=Voice.ITEM if len(result.reading) > 1 else Voice.BODY)
+        if cautions := sum(note.level is Level.CAUTION for note in set(result.notes)):
+            draft.say(f"See the {counted(cautions, 'caution')} in the chapter on this analysis.", voice=Voice.ASIDE)
+    if not outcomes:
+        draft.say("No analysis has been run.")
+
+
+def _data(draft: Draft, prepared: Prepared) -> None:
+    if not prepared.data.sources:
+        return
+    draft.chapter("Data")
+    draft.say(prepared.reading.summary, prepared.reading.accounting)
+    for table in provenance.data_tables(prepared):
+        draft.table(table)
+    if notes := provenance.data_notes(prepared):
+        draft.section("Cautions and notes on the data")
+        draft.notes(notes)
+    if decided := provenance.user_decisions(prepared):
+        draft.section("Decisions and assignments")
+        draft.items(decided)
+
+
+def _analysis(draft: Draft, outcome: Outcome, result: Result, step: Callable[[], None]) -> None:
+    draft.chapter(outcome.title)
+    draft.say(METHODS[result.method].question, voice=Voice.QUESTION)
+    _views(draft, result, step)
+    if result.notes:
+        draft.section("Cautions and notes")
+        draft.notes(result.notes)
+
+
+def _views(draft: Draft, result: Result, step: Callable[[], None]) -> None:
+    left_out = []
+    for place, view in enumerate(result.views):
+        pages = list(first_pages(view, _PAGES_OF_OTHER_VIEWS if place else _PAGES_OF_FIRST_VIEW, step))
+        for page in pages:
+            _page(draft, page, result.notes)
+        if len(pages) < page_count(view):
+            left_out.append(f"{page_count(view) - len(pages):,} of the {page_count(view):,} under “{view.title}”")
+    if left_out:
+        text = (
+            f"{listed(left_out, len(left_out))}. The Results tab shows them all, and the workbook has every estimate."
+        )
+        draft.say(text, voice=Voice.NOTE, lead="Pages left out of this report:")
+
+
+def _page(draft: Draft, page: Page, printed_elsewhere: Sequence[Note]) -> None:
+    draft.section(page.title)
+    draft.say(*page.reading[:1], voice=Voice.ANSWER)
+    draft.say(*page.reading[1:])
+    draft.figures(page.figures)
+    for table in (*page.tables, *(item for item in page.diagnostics if isinstance(item, Table))):
+        draft.table(table)
+    draft.figures([item for item in page.diagnostics if isinstance(item, Figure)], abreast=2)
+    draft.notes(note for note in page.notes if note not in printed_elsewhere)
+
+
+def _methods(draft: Draft, outcome: Outcome, result: Result, prepared: Prepared) -> None:
+    draft.section("Methods")
+    draft.say(result.description)
+    draft.table(provenance.settings(outcome, prepared.study))
+    if assumptions := METHODS[result.method].assumptions:
+        draft.subsection("Assumptions")
+        draft.items(assumptions)

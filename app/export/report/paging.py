@@ -1,0 +1,108 @@
+"""Dividing a column of strips among pages. Lengths are in pixels of 1/96 inch."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from PySide6.QtGui import QPainter
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """What no page break may cut: a line of text, a row of a table, a figure. It paints from its top left corner."""
+
+    height: float
+    paint: Callable[[QPainter], None]
+    gap: float = 0.0
+    """The space above it, except at the top of a page."""
+    holds_next: bool = False
+    resumption: Sequence[Strip] = ()
+    """What goes above it if it starts a page, such as a table's headings."""
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """A heading, paragraph, table or figure."""
+
+    strips: Sequence[Strip]
+    floats: bool = False
+    """If it does not fit, it waits for the next page, and what follows may fill this one."""
+    opens: bool = False
+    """It starts a section, so it passes nothing that floats."""
+
+
+@dataclass(frozen=True)
+class Placed:
+    strip: Strip
+    top: float
+
+
+def held_together(strips: Sequence[Strip], ends: int | None = None) -> list[Strip]:
+    """Allow no break among the strips, or none that parts fewer than so many of them from the rest."""
+    last = len(strips) - 1
+    return [
+        replace(strip, holds_next=True) if at < last and (ends is None or min(at + 1, last - at) < ends) else strip
+        for at, strip in enumerate(strips)
+    ]
+
+
+def paginate(pieces: Iterable[Piece], height: float) -> list[list[Placed]]:
+    pages, waiting = _Pages(height), list[Strip]()
+    for piece in _joined(pieces):
+        fits = pages.has_room(piece.strips)
+        if piece.floats and not fits and not waiting:
+            waiting += piece.strips
+        elif waiting and (piece.opens or piece.floats or not fits):
+            pages.add(waiting)
+            waiting = list(piece.strips) if piece.floats and not pages.has_room(piece.strips) else []
+            pages.add([] if waiting else piece.strips)
+        else:
+            pages.add(piece.strips)
+    pages.add(waiting)
+    return pages.filled
+
+
+def _joined(pieces: Iterable[Piece]) -> Iterator[Piece]:
+    """A heading and what it holds on to move as one."""
+    held: Piece | None = None
+    for piece in pieces:
+        held = replace(held, strips=[*held.strips, *piece.strips]) if held else piece
+        if not held.strips[-1].holds_next:
+            yield held
+            held = None
+    if held:
+        yield held
+
+
+class _Pages:
+    def __init__(self, height: float) -> None:
+        self.filled: list[list[Placed]] = [[]]
+        self._height, self._used = height, 0.0
+
+    def has_room(self, strips: Sequence[Strip]) -> bool:
+        return self._used + _length(strips) <= self._height
+
+    def add(self, strips: Sequence[Strip]) -> None:
+        start = 0
+        for stop, strip in enumerate(strips, 1):
+            if not strip.holds_next or stop == len(strips):
+                self._add_run(strips[start:stop])
+                start = stop
+
+    def _add_run(self, run: Sequence[Strip]) -> None:
+        if len(run) > 1 and _length([*run[0].resumption, *run]) > self._height:  # no page could hold it whole
+            for strip in run:
+                self._add_run([strip])
+            return
+        if self.filled[-1] and not self.has_room(run):
+            self.filled.append([])
+            run, self._used = [*run[0].resumption, *run], 0.0
+        for strip in run:
+            top = self._used + strip.gap if self.filled[-1] else 0.0
+            self.filled[-1].append(Placed(strip, top))
+            self._used = top + strip.height
+
+
+def _length(strips: Sequence[Strip]) -> float:
+    return sum(strip.gap + strip.height for strip in strips)

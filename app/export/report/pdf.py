@@ -1,0 +1,152 @@
+"""The report on A4 pages, with figures as vectors. Lengths are in pixels of 1/96 inch.
+
+It is set here, line by line, because Qt's rich text can neither keep a heading with its paragraph nor stop halfway
+to let the window breathe.
+"""
+
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QPageSize, QPainter
+
+from app.export.figures import PIXELS_PER_INCH, Paper, memory_file, paint_figure, pdf_writer
+from app.export.report.blocks import Block, Heading, Paragraph, Picture, Pictures, Tabulation, Title, Voice, chapters
+from app.export.report.paging import Piece, Placed, Strip, held_together, paginate
+from app.export.report.pdf_tables import CAPTION, table_pieces
+from app.export.report.typesetting import ACCENT, SOFT, Face, Text, rule
+
+_LEFT, _TOP, _WIDTH, _HEIGHT = 82.0, 76.0, 630.0, 962.0
+_GUTTER = 20.0
+_BODY = Face(12)
+_FOOTER = Face(10, colour=SOFT)
+_HEADINGS = {1: Face(18, True, ACCENT, 1.3), 2: Face(14, True, ACCENT, 1.3), 3: Face(12, True)}
+_ABOVE_HEADINGS = {1: 30.0, 2: 20.0, 3: 12.0}
+_VOICES = {Voice.ANSWER: Face(12, bold=True), Voice.QUESTION: Face(13, colour=SOFT), Voice.ASIDE: Face(12, colour=SOFT)}
+_BARS = {Voice.CAUTION: "#d08a00", Voice.NOTE: "#8fa6b8"}
+_SHARE_OF_LAYOUT = 0.25
+
+
+def pdf(blocks: Sequence[Block]) -> Generator[float, None, bytes]:
+    file = memory_file()
+    title = next(block for block in blocks if isinstance(block, Title))
+    writer = pdf_writer(file, QPageSize(QPageSize.PageSizeId.A4), title.text)
+    pieces: list[Piece] = []
+    openings: dict[Strip, Heading] = {}
+    page_of: dict[Heading, int] = {}  # filled in once the pages are known, and read when the contents are painted
+    listed = chapters(blocks)
+    for done, block in enumerate(blocks, 1):
+        pieces += _pieces(block, listed, page_of)
+        if isinstance(block, Heading):
+            openings[pieces[-1].strips[0]] = block
+        yield _SHARE_OF_LAYOUT * done / len(blocks)
+    pages = paginate(pieces, _HEIGHT)
+    for number, page in enumerate(pages, 1):
+        page_of |= {openings[placed.strip]: number for placed in page if placed.strip in openings}
+
+    with QPainter(writer) as painter:
+        painter.scale(writer.resolution() / PIXELS_PER_INCH, writer.resolution() / PIXELS_PER_INCH)
+        painter.translate(_LEFT, _TOP)
+        for done, page in enumerate(pages):
+            if done:
+                writer.newPage()
+            for placed in page:
+                _paint(painter, placed)
+                yield _SHARE_OF_LAYOUT + (1 - _SHARE_OF_LAYOUT) * done / len(pages)
+            _paint_footer(painter, title.subtitle, f"Page {done + 1} of {len(pages)}")
+    return bytes(file.data().data())
+
+
+def _paint(painter: QPainter, placed: Placed) -> None:
+    painter.save()
+    try:
+        painter.translate(0, placed.top)
+        placed.strip.paint(painter)
+    finally:
+        painter.restore()
+
+
+def _paint_footer(painter: QPainter, source: str, page: str) -> None:
+    Text(_FOOTER.shortened(source, _WIDTH - 120), _FOOTER, _WIDTH).paint(painter, 0, _HEIGHT + 24)
+    Text(page, _FOOTER, _WIDTH, right=True).paint(painter, 0, _HEIGHT + 24)
+
+
+def _pieces(block: Block, listed: Sequence[Heading], page_of: Mapping[Heading, int]) -> Iterator[Piece]:
+    match block:
+        case Title():
+            yield Piece([*_title(block), *(_entry(heading, page_of) for heading in listed)])
+        case Heading():
+            yield Piece([replace(strip, holds_next=True) for strip in _heading(block)], opens=True)
+        case Paragraph():
+            yield Piece(_paragraph(block))
+        case Tabulation():
+            yield from table_pieces(block, _WIDTH)
+        case Pictures():
+            yield Piece(held_together(list(_pictures(block))), floats=True)
+
+
+def _title(title: Title) -> Iterator[Strip]:
+    yield from Text(title.text, Face(26, True, ACCENT, 1.25), _WIDTH).strips()
+    yield from Text(title.subtitle, Face(12, colour=SOFT), _WIDTH).strips(4)
+    yield Strip(12, lambda painter: rule(painter, _WIDTH, 0, 2, ACCENT), 8)
+
+
+def _entry(heading: Heading, page_of: Mapping[Heading, int]) -> Strip:
+    def paint(painter: QPainter) -> None:
+        Text(heading.number, _BODY, 30).paint(painter)
+        Text(_BODY.shortened(heading.text, _WIDTH - 80), _BODY, _WIDTH).paint(painter, 26)
+        Text(str(page_of[heading]), _BODY, _WIDTH, right=True).paint(painter)
+        rule(painter, _WIDTH, _BODY.line_height + 1, 0.4, "#d5d9dd")
+
+    return Strip(_BODY.line_height, paint, 2)
+
+
+def _heading(heading: Heading) -> Iterator[Strip]:
+    face, number = _HEADINGS[heading.level], f"{heading.number}  " if heading.number else ""
+    text = Text(number + heading.text, face, _WIDTH, hang=face.metrics.horizontalAdvance(number))
+    yield from text.strips(_ABOVE_HEADINGS[heading.level])
+    if heading.level == 1:
+        yield Strip(2, lambda painter: rule(painter, _WIDTH, 0, 0.8, ACCENT), 3)
+
+
+def _paragraph(paragraph: Paragraph) -> list[Strip]:
+    voice = paragraph.voice
+    face = _VOICES.get(voice, _BODY)
+    left = 16.0 if voice is Voice.ITEM else 11.0 if voice in _BARS else 0.0
+    text = Text(paragraph.text, face, _WIDTH - left, lead=paragraph.lead, hang=22.0 * (voice is Voice.REFERENCE))
+    strips = text.strips(3 if voice is Voice.ITEM else 6, left)
+    if voice is Voice.ITEM:
+        strips[0] = replace(strips[0], paint=partial(_paint_bulleted, strips[0]))
+    if voice in _BARS:
+        strips = [replace(strip, paint=partial(_paint_barred, strip, _BARS[voice])) for strip in strips]
+    if paragraph.introduces:
+        return [replace(strip, holds_next=True) for strip in strips]
+    return held_together(strips, 2)
+
+
+def _paint_bulleted(line: Strip, painter: QPainter) -> None:
+    Text("•", _BODY, 16).paint(painter, 3)
+    line.paint(painter)
+
+
+def _paint_barred(line: Strip, colour: str, painter: QPainter) -> None:
+    painter.fillRect(QRectF(0, 0, 3, line.height + 0.5), QColor(colour))
+    line.paint(painter)
+
+
+def _pictures(row: Pictures) -> Iterator[Strip]:
+    """Each figure is a strip of its own, and so a step of its own. Only the last takes up room, for them all."""
+    width = (_WIDTH - _GUTTER * (row.abreast - 1)) / row.abreast
+    captions = [Text(each.caption.text, CAPTION, width, lead=each.caption.lead) for each in row.pictures]
+    drawn = max(width * each.height / each.width for each in row.pictures)
+    height = drawn + max(caption.height for caption in captions) + 6
+    for place, (picture, caption) in enumerate(zip(row.pictures, captions, strict=True)):
+        area = QRectF(place * (width + _GUTTER), 0, width, width * picture.height / picture.width)
+        last = place == len(captions) - 1
+        yield Strip(height * last, partial(_paint_picture, picture, caption, area), 0 if place else 10)
+
+
+def _paint_picture(picture: Picture, caption: Text, area: QRectF, painter: QPainter) -> None:
+    paint_figure(painter, area, picture.figure, Paper(picture.width, picture.height))
+    caption.paint(painter, area.left(), area.bottom())

@@ -1,0 +1,248 @@
+"""Writing rows of text and numbers to an Excel workbook.
+
+openpyxl makes the package, the styles and each sheet's settings. The cells are written here, a column at a time,
+because a long study has millions of them and openpyxl makes an object of each. A cell is a number or literal text,
+so nothing can become a formula.
+"""
+
+import io
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+from xml.sax.saxutils import escape
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import numpy as np
+import pandas as pd
+
+from app.export.tables import holds_p, is_number, legible, shown
+from app.sheets.problems import column_letters
+from estimators import Progress
+
+MOST_ROWS = 1_048_576
+_MOST_COLUMNS = 16_384
+_LONGEST_TEXT = 32_767
+_LONGEST_NAME = 31
+_CELLS_AT_ONCE = 40_000
+_SAMPLE = 300  # rows from which a column's width is judged
+_WIDEST = 60
+_ACCENT = "14507A"
+# What XML cannot hold, and text that would be mistaken for Excel's way of spelling it.
+_UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+class Look(Enum):
+    TEXT = auto()
+    TITLE = auto()
+    SUBTITLE = auto()
+    PROSE = auto()
+    """Wrapped within its column."""
+    HEADING = auto()
+    NUMBER_HEADING = auto()
+    WHOLE = auto()
+    DECIMAL = auto()
+    TINY = auto()
+    P = auto()
+
+
+_FORMATS = {Look.WHOLE: "0", Look.DECIMAL: "0.000", Look.TINY: "0.00E+00", Look.P: "0.0000"}
+
+
+@dataclass(frozen=True)
+class Line:
+    """A row of words. With none, it is a blank row."""
+
+    texts: Sequence[str] = ()
+    look: Look = Look.TEXT
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """Lines and tables, one under another. A sheet that is one table has its headings frozen, with filters."""
+
+    name: str
+    parts: Sequence[Line | pd.DataFrame]
+    widths: Sequence[float] = ()
+    """In characters; left out, they fit the tables."""
+
+
+class SheetNames:
+    """Gives out names that Excel accepts, and that differ whatever their case."""
+
+    def __init__(self) -> None:
+        self._taken = {"history"}  # which Excel keeps for itself
+
+    def claim(self, wanted: str, ending: str = "") -> str:
+        stem = " ".join(re.sub(r"[\\/?*:\[\]]|_(?=x)", " ", legible(wanted)).split()).strip("' ") or "Sheet"
+        name, number = _shortened(stem, ending), 1
+        while name.casefold() in self._taken:
+            number += 1
+            name = _shortened(stem, f" {number}{ending}")
+        self._taken.add(name.casefold())
+        return name
+
+
+def xlsx(sheets: Sequence[Sheet], progress: Progress) -> bytes:
+    """Every sheet must be within `MOST_ROWS`."""
+    from openpyxl import Workbook
+
+    book = Workbook()
+    book.remove(book.active)
+    book.properties.creator = "Sympatry"
+    for sheet in sheets:
+        _set_up(book.create_sheet(sheet.name), sheet)
+    cells = _Cells({look: _style(book.worksheets[0], look) for look in Look})
+    empty, filled = io.BytesIO(), io.BytesIO()
+    book.save(empty)
+    paths = {page.path.lstrip("/"): sheet for page, sheet in zip(book.worksheets, sheets, strict=True)}
+    total, done = sum(map(_row_count, sheets)) or 1, 0
+    with ZipFile(empty) as source, ZipFile(filled, "w", ZIP_DEFLATED, compresslevel=2) as target:
+        for path in source.namelist():
+            with target.open(path, "w") as file:
+                if path not in paths:
+                    file.write(source.read(path))
+                    continue
+                sheet = paths[path]
+                before, after = re.split(r"<sheetData\s*/>|<sheetData>\s*</sheetData>", source.read(path).decode())
+                file.write(f"{before.replace('A1:A1', _extent(sheet), 1)}<sheetData>".encode())
+                for written, rows in cells.rows(sheet):
+                    progress((done + written) / total, f"Writing the sheet “{sheet.name}”")
+                    file.write(rows.encode())
+                file.write(f"</sheetData>{after}".encode())
+                done += _row_count(sheet)
+    return filled.getvalue()
+
+
+def height(part: Line | pd.DataFrame) -> int:
+    """The rows that a part takes up."""
+    return 1 if isinstance(part, Line) else len(part) + 1
+
+
+def _shortened(stem: str, ending: str) -> str:
+    """Excel counts a letter outside the common alphabets, such as an emoji, as two."""
+    room = 2 * (_LONGEST_NAME - len(ending))
+    return stem.encode("utf-16-le")[:room].decode("utf-16-le", "ignore").rstrip("' ") + ending
+
+
+def _row_count(sheet: Sheet) -> int:
+    return sum(map(height, sheet.parts))
+
+
+def _extent(sheet: Sheet) -> str:
+    columns = max((len(part.texts if isinstance(part, Line) else part.columns) for part in sheet.parts), default=1)
+    return f"A1:{column_letters(min(max(columns, 1), _MOST_COLUMNS) - 1)}{max(_row_count(sheet), 1)}"
+
+
+def _set_up(page: Any, sheet: Sheet) -> None:
+    tables = [part for part in sheet.parts if isinstance(part, pd.DataFrame)]
+    for place, width in enumerate(sheet.widths or _widths(tables)):
+        page.column_dimensions[column_letters(place)].width = width
+    if len(tables) == len(sheet.parts) == 1:
+        page.freeze_panes = "A2"
+        page.auto_filter.ref = _extent(sheet)
+        page.print_title_rows = "1:1"
+    else:
+        page.sheet_view.showGridLines = False
+    page.sheet_properties.pageSetUpPr.fitToPage = True
+    page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
+
+
+def _widths(tables: Sequence[pd.DataFrame]) -> list[float]:
+    widths: dict[int, float] = {}
+    for table in tables:
+        sample = table.iloc[:: max(1, len(table) // _SAMPLE), :_MOST_COLUMNS]
+        for place, (heading, values) in enumerate(sample.items()):
+            longest = max((len(f"{v:.3f}" if is_number(v) else shown(v, "")) for v in values), default=0)
+            # A long heading wraps, and each needs room for its filter button.
+            needed = max(longest * 1.1 + 2, min(len(str(heading)), 24) * 1.1 + 4, 10)
+            widths[place] = max(widths.get(place, 0), min(round(needed), _WIDEST))
+    return list(widths.values())
+
+
+def _style(page: Any, look: Look) -> int:
+    from openpyxl.cell import Cell
+    from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+
+    cell = Cell(page)
+    cell.number_format = _FORMATS.get(look, "General")
+    cell.quotePrefix = look not in _FORMATS  # so that text stays text even after it is edited
+    if look in (Look.TITLE, Look.SUBTITLE):
+        cell.font = Font(name="Calibri", size=14 if look is Look.TITLE else 11, bold=True, color=_ACCENT)
+    if look is Look.PROSE:
+        cell.alignment = Alignment(vertical="top", wrap_text=True)
+    if look in (Look.HEADING, Look.NUMBER_HEADING):
+        cell.font = Font(name="Calibri", size=11, bold=True)
+        cell.fill, cell.border = PatternFill("solid", fgColor="E4ECF2"), Border(bottom=Side("thin"))
+        right = look is Look.NUMBER_HEADING
+        cell.alignment = Alignment(horizontal="right" if right else "left", indent=2 * right, wrap_text=True)
+    return cell.style_id
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """The XML of rows. Each method for a cell gives what follows its address."""
+
+    styles: dict[Look, int]
+
+    def rows(self, sheet: Sheet) -> Iterator[tuple[int, str]]:
+        """Batches of rows, each with the number of rows before it."""
+        above = 0
+        for part in sheet.parts:
+            if isinstance(part, Line):
+                yield above, _row(above + 1, [self._text(text, part.look) for text in part.texts])
+            else:
+                yield from self._table(part.iloc[:, :_MOST_COLUMNS], above)
+            above += height(part)
+
+    def _table(self, table: pd.DataFrame, above: int) -> Iterator[tuple[int, str]]:
+        looks = [_look_of(str(heading), values) for heading, values in table.items()]
+        headings = [
+            self._text(str(heading), Look.NUMBER_HEADING if pd.api.types.is_numeric_dtype(values) else Look.HEADING)
+            for heading, values in table.items()
+        ]
+        yield above, _row(above + 1, headings)
+        step = max(1, _CELLS_AT_ONCE // max(len(looks), 1))
+        for start in range(0, len(table), step):
+            batch, first = table.iloc[start : start + step], above + start + 2
+            numbers = np.array([str(number) for number in range(first, first + len(batch))], dtype=object)
+            pieces = np.empty((len(batch), 3 * len(looks) + 4), dtype=object)
+            pieces[:, 0], pieces[:, 2], pieces[:, -1] = '<row r="', '">', "</row>"
+            pieces[:, 1:-1:3] = numbers[:, None]
+            for place, (_, values) in enumerate(batch.items()):
+                codes, distinct = pd.factorize(values)
+                written = [*(self._value(value, looks[place]) for value in distinct.tolist()), '"/>']
+                pieces[:, 3 * place + 3] = f'<c r="{column_letters(place)}'
+                pieces[:, 3 * place + 5] = np.array(written, dtype=object)[codes]
+            yield first - 1, "".join(pieces.ravel().tolist())
+
+    def _value(self, value: Any, look: Look) -> str:
+        if not (isinstance(value, float) or is_number(value)) or not math.isfinite(value):
+            return self._text(shown(value, ""), Look.TEXT)
+        if value and abs(value) < (1e-4 if look is Look.P else 1e-3):
+            look = Look.TINY
+        return f'" s="{self.styles[look]}"><v>{float(value)!r}</v></c>'.replace(".0<", "<")
+
+    def _text(self, text: str, look: Look) -> str:
+        if not text:
+            return f'" s="{self.styles[look]}"/>'
+        spelt = _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text[:_LONGEST_TEXT]))
+        return f'" s="{self.styles[look]}" t="inlineStr"><is><t xml:space="preserve">{spelt}</t></is></c>'
+
+
+def _row(number: int, cells: Sequence[str]) -> str:
+    joined = "".join(f'<c r="{column_letters(place)}{number}{cell}' for place, cell in enumerate(cells))
+    return f'<row r="{number}">{joined}</row>'
+
+
+def _look_of(heading: str, values: pd.Series) -> Look:
+    """How a column shows its numbers."""
+    if holds_p(heading):
+        return Look.P
+    if not pd.api.types.is_numeric_dtype(values):
+        return Look.DECIMAL
+    numbers = values.to_numpy(float, na_value=np.nan)
+    numbers = numbers[np.isfinite(numbers)]
+    return Look.WHOLE if (numbers == numbers.round()).all() else Look.DECIMAL
