@@ -1,0 +1,94 @@
+"""The dynamic regression again, asking what follows when a place has more competitors than is usual for it.
+
+One count tells little about how good a place is for the focal species, so in the published fit the competitor's count
+fills in the rest. Here M(t) is replaced by its departure from what the place was expected to catch: its site's catch in
+this session, times the share of it that the place usually takes. Every place is kept, each site has its own level, and
+
+    c: the slope of ln(N(t+1) + 1) on that departure, given N(t), ln(N(t) + 1) and the focal species' usual catch,
+    b: the slope of z on N(t), given the usual catch,
+    competition_adjusted = c/b, with the test of c.
+
+The two sessions after t are left out of what is usual, since an effect of the focal species on the competitor would
+show in them and be mistaken for the reverse.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimators._methods._community.baseline import Baselines, expected, window
+from estimators._methods._community.coefficients import ADJUSTED, Block
+from estimators._methods._community.groups import Groups
+from estimators._methods._community.request import Request
+from estimators._methods._community.slopes import Sums, Total, chance_meetings, gather, residuals
+from estimators._methods.dynamic.published import Step
+from estimators._stats.batched import Values
+
+FEWEST_SESSIONS = 3
+_CONTROLS = 3
+_SPARE_PLACES = 2
+
+
+@dataclass(frozen=True, eq=False)
+class _Slopes:
+    other: Sums
+    own: Sums
+
+    def ratio(self) -> Values:
+        """c/b, by the delta method with b's error taken between groups. It means nothing unless b is negative."""
+        c, b = self.other.values(), np.where(self.own.slope < -1e-9, self.own.slope, np.nan)
+        ratio = c.value / b
+        se = np.sqrt(c.se**2 + ratio**2 * (self.own.influence**2).sum(axis=0)) / -b
+        return Values(ratio, se, c.df, c.t, c.n)
+
+
+class Adjustment:
+    """`blocks` gives an estimate for each step between sessions, and last the one over all steps."""
+
+    def __init__(self, request: Request) -> None:
+        self._request, self._panel = request, request.adjusted_panel
+        self._baselines, self._groups = Baselines(self._panel), Groups.of(self._panel)
+
+    def blocks(self) -> Iterator[Block]:
+        request, snapshots = self._request, self._panel.snapshots
+        other, own = (Total(self._groups.count, len(self._panel.study.species)) for _ in range(2))
+        for index in range(len(snapshots) - 1):
+            step = Step.between(snapshots[index], snapshots[index + 1])
+            focal, competitors = step.eligible_focal(request.focal), step.eligible_competitors(request.competitors)
+            if len(focal) and len(competitors) and (slopes := self._slopes(index, step, focal, competitors)):
+                other.add(slopes.other, focal, competitors)
+                own.add(slopes.own, focal, competitors)
+                yield Block(ADJUSTED, step.first.session, focal, competitors, slopes.ratio())
+        pooled = _Slopes(*(total.among(request.focal, request.competitors) for total in (other, own)))
+        yield Block(ADJUSTED, None, request.focal, request.competitors, pooled.ratio())
+
+    def _usual_sessions(self, index: int) -> list[int]:
+        others = [near for near in window(index, len(self._panel.snapshots)) if near not in (index, index + 1)]
+        return [near for near in others if near != index + 2] or others
+
+    def _slopes(self, index: int, step: Step, focal: np.ndarray, competitors: np.ndarray) -> _Slopes | None:
+        stratum, changes = step.first.stratum[step.rows], step.changes(focal, competitors)
+        if len(stratum) - len(np.unique(stratum)) < _CONTROLS + _SPARE_PLACES:
+            return None
+        effort, next_effort = step.first.effort[step.rows], step.second.effort[step.next_rows]
+        weight, sessions = 2 / (1 / effort + 1 / next_effort), self._usual_sessions(index)
+
+        share = self._baselines.record(step.places, competitors, [index, *sessions]).share
+        surplus = changes.others - expected(changes.others, share, effort, stratum)
+        share = self._baselines.record(step.places, focal, sessions).cautious_share
+        usual = expected(changes.after, share, next_effort, stratum)
+        controls = np.stack([np.log1p(usual), changes.before, np.log1p(changes.before)], axis=-1)
+
+        growth, shape = changes.growth[..., None], (len(stratum), len(focal), len(competitors))
+        both = np.concatenate([growth, np.broadcast_to(surplus[:, None], shape)], axis=-1)
+        left = residuals(both, controls, weight, stratum)
+        own = residuals(
+            np.concatenate([growth, changes.before[..., None]], axis=-1), controls[..., :1], weight, stratum
+        )
+        scatter, meetings = usual / (1 + usual) ** 1.5, chance_meetings(changes.after, changes.others, stratum)
+        membership = self._groups.membership(step.places, index)
+        return _Slopes(
+            gather(left[..., :1], left[..., 1:], scatter, membership, meetings, controls=_CONTROLS),
+            gather(own[..., :1], own[..., 1:], scatter, membership, meetings, controls=1),
+        )
