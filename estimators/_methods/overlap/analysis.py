@@ -50,11 +50,15 @@ def overlap(
     labels = [label for label in (seasons_of(study) if diet else study.sessions) if label in (sessions or [label])]
     whole = ("Whole year" if not sessions else "All chosen seasons") if diet and labels else "All data"
     separate: list[str | None] = [*labels] if diet or by_session else []
-    periods, notes = _analyse([*separate, None], lambda label: use_in([label] if label else sessions), settings, progress)
+    periods, notes = _analyse(
+        [*separate, None], lambda label: use_in([label] if label else sessions), settings, progress
+    )
     if not periods:
         reading = ["No overlap could be measured; the cautions say why."]
         estimates = estimate_table("overlap", [])
-        return Result(method="overlap", estimates=estimates, options={"resources": resources}, reading=reading, notes=notes)
+        return Result(
+            method="overlap", estimates=estimates, options={"resources": resources}, reading=reading, notes=notes
+        )
 
     both = _two_dimensions(study, dimensions, measure)
     if dimensions and both is None:
@@ -182,12 +186,13 @@ class _Findings:
             f"{counted(len(period.use.resources), 'resource')}, was measured by {len(period.indices)} of the indices "
             "compared by Loman (1986) and by the Morisita–Horn index, and niche breadth by Levins' and Shannon's.",
             f"The mean {settings.null_index.capitalize()} overlap by {period.use.basis} was compared with that of "
-            f"{settings.draws:,} random guilds under each of the null models RA1 to RA4 (two-sided, seed {settings.seed}).",
+            f"{settings.draws:,} random guilds under each of the null models RA1 to RA4 (two-sided, seed "
+            f"{settings.seed}).",
         ]
         if period.use.counted:
             sentences.append(
-                f"{settings.confidence * 100:g}% intervals are percentiles of {settings.draws:,} bootstrap resamples of "
-                "each species' items, centred on the estimate."
+                f"{settings.confidence * 100:g}% intervals are percentiles of {settings.draws:,} bootstrap resamples "
+                "of each species' items, centred on the estimate."
             )
         if capacity_pages.testable(period):
             sentences.append(

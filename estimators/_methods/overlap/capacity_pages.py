@@ -99,8 +99,8 @@ def exclusion_page(periods: Mapping[str, Period], when: str) -> Page:
     if balance.any():
         detail += (
             f" Those mostly excluded ({listed(balance[balance > 0].index[::-1], 4)}) may have food that the others "
-            f"cannot reach; those that mostly exclude ({listed(balance[balance < 0].index, 4)}) may be unable to use all "
-            "of theirs."
+            f"cannot reach; those that mostly exclude ({listed(balance[balance < 0].index, 4)}) may be unable to use "
+            "all of theirs."
         )
     caption = f"In {when}, each species meets up to {counted(comparisons.max(), 'comparison')} in each role."
     return Page(

@@ -71,7 +71,9 @@ def exclusion_bars(period: Period) -> Figure:
     for colour, (name, axis, offset) in enumerate((("Is excluded", 1, -0.2), ("Excludes another", 0, 0.2))):
         times = capacities.exclusions.sum(axis=axis)[capacities.tested]
         labels = [f"{one}: {count}" for one, count in zip(species, times, strict=True)]
-        layers.append(Bars(np.arange(len(species)) + offset, times, width=0.38, labels=labels, name=name, colour=colour))
+        layers.append(
+            Bars(np.arange(len(species)) + offset, times, width=0.38, labels=labels, name=name, colour=colour)
+        )
     return Figure(
         "Predicted exclusions",
         Axis("Species", categories=species),

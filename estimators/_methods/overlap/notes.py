@@ -28,7 +28,9 @@ def guild_notes(periods: Sequence[Period]) -> Iterator[Note]:
         yield Note("single_resource", text, Level.INFO)
     if names := _gathered(periods, _disjoint_pairs):
         yield Note("nothing_shared", f"No resource is shared by {names}, so their overlap is zero.", Level.INFO)
-    if names := _gathered(periods, lambda use: _where(use.species, use.counted & (use.numbers.sum(axis=1) < FEW_ITEMS))):
+    if names := _gathered(
+        periods, lambda use: _where(use.species, use.counted & (use.numbers.sum(axis=1) < FEW_ITEMS))
+    ):
         text = f"Fewer than {FEW_ITEMS} items were counted for {names}. Small samples understate overlap and breadth."
         yield Note("few_items", text)
     if not all(period.use.counted for period in periods):
@@ -56,8 +58,8 @@ def diet_notes(study: Study, periods: Sequence[Period], seasons: Sequence[str] |
         yield Note("empty_diet", f"Nothing is recorded as eaten by {listed(empty)}, so no overlap is given there.")
     if names := _gathered(periods, lambda use: _unknown_among(use.resources, use.abundance, _eaten(use))):
         text = (
-            f"Eaten, but with no abundance: {names}. Left out of the indices that weigh by supply (a13 and a15 to a18). "
-            "Add an Abundance above zero in the Resources sheet."
+            f"Eaten, but with no abundance: {names}. Left out of the indices that weigh by supply (a13 and a15 to "
+            "a18). Add an Abundance above zero in the Resources sheet."
         )
         yield Note("resource_without_abundance", text)
     if names := _gathered(periods, lambda use: _unknown_among(use.resources, use.item_mass, _eaten(use))):
@@ -68,8 +70,8 @@ def diet_notes(study: Study, periods: Sequence[Period], seasons: Sequence[str] |
         yield Note("resource_without_mass", text)
     if names := _gathered(periods, _incomplete_consumers):
         text = (
-            f"The population, intake or diet by mass is unknown for {names}. They are left out of what needs it, so the "
-            "others' carrying capacities are too low. Complete the Consumers and Resources sheets."
+            f"The population, intake or diet by mass is unknown for {names}. They are left out of what needs it, so "
+            "the others' carrying capacities are too low. Complete the Consumers and Resources sheets."
         )
         yield Note("consumer_incomplete", text)
     if intake_from_diet(study):
@@ -128,7 +130,9 @@ def _gathered(periods: Sequence[Period], names: Callable[[Use], Iterable[str]]) 
     for period in periods:
         for name in names(period.use):
             found[name].append(period.label)
-    return listed(name if None in labels else f"{name} ({listed(map(str, labels), 3)})" for name, labels in found.items())
+    return listed(
+        name if None in labels else f"{name} ({listed(map(str, labels), 3)})" for name, labels in found.items()
+    )
 
 
 def _where(names: Sequence[str], flags: np.ndarray) -> list[str]:

@@ -99,7 +99,9 @@ def use_page(period: Period, when: str) -> Page:
     return Page(
         title=f"Use of resources, {when}",
         reading=[
-            "The niches are equally broad." if alike else f"{widest} has the broadest niche, and {narrowest} the narrowest.",
+            "The niches are equally broad."
+            if alike
+            else f"{widest} has the broadest niche, and {narrowest} the narrowest.",
             f"Levins' breadth is the number of resources that a species would use if it used them equally: from 1 to "
             f"{len(use.resources)} here. Shannon's gives more weight to those that are seldom used.",
         ],
@@ -118,7 +120,9 @@ def null_headline(period: Period) -> str:
     figures = f"mean {number(test.observed, 2)} against {number(test.simulated.mean(), 2)}, {p_value(test.p)}"
     if test.p >= 1 - period.settings.confidence:
         return f"The species overlap about as much as chance would make them ({figures})."
-    return f"The species overlap {'more' if test.observed > test.simulated.mean() else 'less'} than by chance ({figures})."
+    return (
+        f"The species overlap {'more' if test.observed > test.simulated.mean() else 'less'} than by chance ({figures})."
+    )
 
 
 def null_page(period: Period, when: str) -> Page:

@@ -92,6 +92,10 @@ def _rank_tests(
     return tests
 
 
+def _with_limits(test: RankTest) -> list[float]:
+    return [value for part in (test.u, test.z, test.p) for value in (part.value, part.low, part.high)]
+
+
 @dataclass(frozen=True, eq=False)
 class _Findings:
     experiment: Experiment
@@ -215,8 +219,7 @@ class _Findings:
     def _ranks_page(self, focal: str) -> Page:
         tests, before, unit = self.rank_tests[focal], self.experiment.design.before, self.experiment.unit
         rows = [
-            (session, "Before" if session in before else "After", test.treated, test.controls)
-            + tuple(value for part in (test.u, test.z, test.p) for value in (part.value, part.low, part.high))
+            (session, "Before" if session in before else "After", test.treated, test.controls, *_with_limits(test))
             for session, test in tests.items()
         ]
         statistics = [f"{name}{part}" for name in "UZp" for part in ("", " lower", " upper")]
@@ -238,7 +241,10 @@ class _Findings:
         )
         return Page(
             title=f"Mann–Whitney tests of {focal}",
-            reading=[opening, f"{warning} Use them to see when a difference showed, and the overall effect to judge it."],
+            reading=[
+                opening,
+                f"{warning} Use them to see when a difference showed, and the overall effect to judge it.",
+            ],
             figures=[through_time(focal, self.experiment)],
             tables=[Table("Treated against control, with bootstrap limits", table, caption)],
         )

@@ -1,0 +1,138 @@
+"""Every free species against every competitor, gathered into a result."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from estimators._estimates import estimate_table
+from estimators._methods.enclosure_isocline import pages
+from estimators._methods.enclosure_isocline.activity import Activity, species_of
+from estimators._methods.enclosure_isocline.curves import CURVES
+from estimators._methods.enclosure_isocline.experiment import Experiment, Gauge, Settings
+from estimators._methods.enclosure_isocline.isoclines import Placing, isocline_page
+from estimators._methods.enclosure_isocline.pairs import Enclosures
+from estimators._methods.enclosure_isocline.reading import cautions, headline, reading, saturation_cautions, shape
+from estimators._methods.enclosure_isocline.roles import Roles
+from estimators._words import listed, number
+from estimators.method import Progress
+from estimators.result import Page, Result, Selector, View
+from estimators.study import Study
+
+_ALL_SETS = "All sets"
+
+
+def enclosure_isocline(
+    study: Study,
+    *,
+    progress: Progress,
+    focal: Sequence[str] | None,
+    competitors: Sequence[str] | None,
+    sets: Sequence[str] | None,
+    curve: str | None,
+    scale: float,
+    through: Sequence[float] | None,
+    second_sets: Sequence[str] | None,
+    second_curve: Sequence[float] | None,
+    second_through: Sequence[float] | None,
+    isoleg_share: float,
+    confidence: float,
+    draws: int,
+    seed: int,
+) -> Result:
+    progress(0, "Adding up the track scores")
+    activity = Activity(study.tracks, species_of(study))
+    roles = Roles(
+        Enclosures(activity), Settings(curve, scale, isoleg_share, confidence, draws, seed), sets, second_sets
+    )
+    experiments = roles.experiments(focal, competitors)
+    gauges = [Gauge(activity, species, roles.settings) for species in activity.species]
+    estimates = [estimate for gauge in gauges for estimate in gauge.estimates()]
+    for done, experiment in enumerate(experiments):
+        progress((done + 1) / (len(experiments) + 1), f"Fitting the slopes of {experiment.name}")
+        estimates += experiment.estimates()
+    placing = Placing(through, second_through, second_curve)
+    findings = _Findings({experiment.name: experiment for experiment in experiments}, roles, gauges, placing)
+    return Result(
+        method="enclosure_isocline",
+        estimates=estimate_table("enclosure_isocline", estimates),
+        options={"focal": tuple(dict.fromkeys(experiment.focal for experiment in experiments))},
+        reading=findings.summary(),
+        description=findings.description(),
+        views=findings.views(),
+        notes=[
+            *roles.notes(experiments, focal_chosen=bool(focal)),
+            *(note for experiment in experiments for note in cautions(experiment)),
+            *(note for gauge in gauges for note in saturation_cautions(gauge)),
+            *roles.enclosures.notes(),
+            *activity.notes(),
+        ],
+        data=findings.data,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Findings:
+    experiments: Mapping[str, Experiment]
+    roles: Roles
+    gauges: Sequence[Gauge]
+    placing: Placing
+
+    def summary(self) -> list[str]:
+        if len(self.experiments) > 1:
+            return [headline(experiment) for experiment in self.experiments.values()]
+        (experiment,) = self.experiments.values()
+        return [*reading(experiment), *([shape(experiment, experiment.curve)] if experiment.curve else [])]
+
+    def views(self) -> list[View]:
+        species = Selector("species", "Species", list(self.experiments))
+        sets = dict.fromkeys(name for experiment in self.experiments.values() for name in experiment.sets if name)
+        shown = Selector("set", "Set drawn", [_ALL_SETS, *(sets if len(sets) > 1 else ())])
+        every = [{"species": name} for name in self.experiments]
+
+        def view(id: str, title: str, build: Callable[[Experiment], Page], most: int | None = None) -> View:
+            return View(id, title, lambda species: build(self.experiments[species]), [species], highlights=every[:most])
+
+        return [
+            View("avoidance", "Avoidance", self._avoidance_page, [species, shown], highlights=every),
+            view("isocline", "Isocline", self._isocline_page),
+            view("slopes", "Local slopes", pages.slopes_page),
+            view("covariance", "Analysis of covariance", pages.covariance_page),
+            view("habitats", "Habitat use", pages.habitat_page, most=1),
+            view("matching", "Matching of the plots", pages.matching_page),
+            View("saturation", "Saturation", lambda: pages.saturation_page(self.gauges)),
+        ]
+
+    def _avoidance_page(self, species: str, set: str) -> Page:
+        return pages.avoidance_page(self.experiments[species], None if set == _ALL_SETS else set)
+
+    def _isocline_page(self, experiment: Experiment) -> Page:
+        """Typed points and curves say nothing of which species they belong to, so they go with the first."""
+        first = experiment is next(iter(self.experiments.values()))
+        return isocline_page(
+            experiment, self.roles.reverse(experiment), self.placing if first else Placing(None, None, None)
+        )
+
+    def data(self) -> pd.DataFrame:
+        totals = self.roles.enclosures.activity.totals
+        labels = totals.index.to_frame(index=False).astype(str).rename(columns=str.capitalize)
+        return labels.loc[:, (labels != "").any()].join(totals.reset_index(drop=True).add_suffix(" activity"))
+
+    def description(self) -> str:
+        settings = self.roles.settings
+        curves = [
+            f"{CURVES[experiment.curve.kind].lower()} for {experiment.name}"
+            for experiment in self.experiments.values()
+            if experiment.curve
+        ]
+        choice = "" if settings.curve else ", chosen by AICc"
+        return (
+            f"Following Abramsky et al. (1994), activity was the sum of a species' track scores (0 to "
+            f"{number(settings.scale)}) in a plot on a night, scaled to all its stations. Matching of the plots was "
+            "tested by Bartlett's line on nights without the competitor, and avoidance by a paired t test. The "
+            "competition coefficient was minus the mean ratio of the two species' differences between paired plots; "
+            "the adjusted coefficient weighted each ratio by the squared difference in the competitor, with jackknife "
+            "errors over trials. Curves of the slope on activity were fitted by least squares "
+            f"({listed(curves) or 'none'}{choice}) and integrated to isoclines, with {settings.confidence * 100:g}% "
+            f"bands from {settings.draws:,} bootstrap resamples (seed {settings.seed})."
+        )

@@ -1,0 +1,205 @@
+"""The paper's chain of tests, for one free species and one competitor."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from estimators._estimates import Estimate
+from estimators._methods.enclosure_isocline.activity import Activity
+from estimators._methods.enclosure_isocline.curves import CURVES, Curve, fit_curve
+from estimators._methods.enclosure_isocline.pairs import Enclosures, PairNights
+from estimators._stats.inference import Inference, NotEstimable, jackknife
+from estimators._stats.lines import LineFit, fit_line
+
+CURVE_QUANTITIES = {
+    "curve_constant": "Slope curve: constant k₀",
+    "curve_focal": "Slope curve: own activity k₁",
+    "curve_scale": "Slope curve: exponential scale k₂",
+    "curve_rate": "Slope curve: exponential rate k₃",
+}
+QUANTITIES = {
+    "competition": "Competition coefficient (minus the mean local slope)",
+    "competition_adjusted": "Competition coefficient, adjusted",
+    "avoidance": "Extra activity in the plot with less competitor",
+    "avoidance_cases": "Nights with more activity in that plot",
+    "match_slope": "Matching of the plots: slope (against 1)",
+    "match_intercept": "Matching of the plots: intercept (against 0)",
+    **CURVE_QUANTITIES,
+    "share_empty": "Share of stations that were empty",
+    "share_nearly_full": "Share of stations that were nearly full",
+    "activity_per_animal": "Activity for each animal in the plot",
+}
+NEARLY_FULL = 0.75
+"""Of the highest score: 3 or more out of 4."""
+_FEWEST_TRIALS = 3
+_Found = TypeVar("_Found")
+
+
+def attempt(fit: Callable[..., _Found], *arguments: object) -> _Found | NotEstimable:
+    try:
+        return fit(*arguments)
+    except NotEstimable as reason:
+        return reason
+
+
+@dataclass(frozen=True)
+class Settings:
+    curve: str | None
+    scale: float
+    isoleg_share: float
+    confidence: float
+    draws: int
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    enclosures: Enclosures
+    focal: str
+    competitor: str
+    sets: Sequence[str]
+    settings: Settings
+
+    @property
+    def name(self) -> str:
+        return f"{self.focal} against {self.competitor}"
+
+    @property
+    def roles_reversed(self) -> bool:
+        """Whether in some of the sets it was evidently the competitor that was free to move."""
+        return any(self.enclosures.free_species.get(name) == self.competitor for name in self.sets)
+
+    @cached_property
+    def nights(self) -> PairNights:
+        return self.enclosures.nights(self.focal, self.competitor, self.sets)
+
+    @cached_property
+    def alone(self) -> PairNights:
+        """The nights with no competitor in either plot."""
+        return self.nights.where(~self.nights.competitor.any(axis=1))
+
+    @cached_property
+    def contrasts(self) -> PairNights:
+        """The nights on which the plots differed in the competitor."""
+        return self.nights.where(np.abs(self.nights.competitor_gap) > 1e-9)
+
+    @cached_property
+    def match(self) -> LineFit | NotEstimable:
+        return self.match_of(self.alone)
+
+    def match_of(self, nights: PairNights) -> LineFit | NotEstimable:
+        """Bartlett's line of the first plot on the second."""
+        return attempt(fit_line, nights.focal[:, 1], nights.focal[:, 0], "bartlett", self.settings.confidence)
+
+    @property
+    def mismatched(self) -> bool:
+        """Whether the line departs from 1:1, or one plot had more throughout."""
+        if isinstance(self.match, NotEstimable):
+            return False
+        tests = (self.match.slope, self.match.intercept, self.mean_of(self.alone.focal_gap))
+        return any(test.p < (1 - self.settings.confidence) / len(tests) for test in tests)
+
+    @property
+    def shifts(self) -> np.ndarray:
+        """F in the plot with less of the competitor, minus F in the other."""
+        return -self.contrasts.focal_gap * np.sign(self.contrasts.competitor_gap)
+
+    @property
+    def avoidance(self) -> Inference:
+        return self.mean_of(self.shifts)
+
+    @property
+    def competition(self) -> Inference:
+        return self.mean_of(-self.contrasts.slopes)
+
+    @cached_property
+    def adjusted(self) -> Inference:
+        """−ΣΔFΔC/ΣΔC², with jackknife errors over trials; NaN if they are too few.
+
+        That is the mean slope weighted by ΔC², which a night with a tiny ΔC cannot swamp as it does the plain mean.
+        """
+        nights = self.contrasts
+        if len(set(nights.trials)) < _FEWEST_TRIALS:
+            return Inference(math.nan)
+        top = np.bincount(nights.trials, -nights.focal_gap * nights.competitor_gap)
+        bottom = np.bincount(nights.trials, nights.competitor_gap**2)
+        return jackknife(
+            top.sum() / bottom.sum(), (top.sum() - top) / (bottom.sum() - bottom), self.settings.confidence
+        )
+
+    @cached_property
+    def curves(self) -> dict[str, Curve | NotEstimable]:
+        return {kind: attempt(fit_curve, kind, self.contrasts, self.settings.confidence) for kind in CURVES}
+
+    @cached_property
+    def curve(self) -> Curve | None:
+        """The one asked for if it could be fitted, else the best by AICc."""
+        fitted = {kind: curve for kind, curve in self.curves.items() if isinstance(curve, Curve)}
+        return fitted.get(self.settings.curve or "") or min(fitted.values(), key=lambda curve: curve.aicc, default=None)
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        """The mean F and C."""
+        return float(self.contrasts.focal.mean()), float(self.contrasts.competitor.mean())
+
+    def mean_of(self, values: np.ndarray) -> Inference:
+        """With its t test against zero."""
+        if len(values) < 2:
+            return Inference(float(values[0]) if len(values) else math.nan)
+        se = values.std(ddof=1) / math.sqrt(len(values))
+        return Inference.from_t(float(values.mean()), float(se), len(values) - 1, self.settings.confidence)
+
+    def estimates(self) -> Iterator[Estimate]:
+        count = len(self.contrasts)
+        found = {
+            "competition": (self.competition, count),
+            "competition_adjusted": (self.adjusted, len(set(self.contrasts.trials))),
+            "avoidance": (self.avoidance, count),
+            "avoidance_cases": (Inference(float((self.shifts > 0).sum()) if count else math.nan), count),
+        }
+        if isinstance(self.match, LineFit):
+            found["match_slope"] = self.match.slope, len(self.alone)
+            found["match_intercept"] = self.match.intercept, len(self.alone)
+        terms = self.curve.terms if self.curve else ()
+        found |= {quantity: (term, count) for quantity, term in zip(CURVE_QUANTITIES, terms, strict=False)}
+        for quantity, (inference, n) in found.items():
+            yield inference.estimate(quantity, n=n, focal=self.focal, competitor=self.competitor)
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """How well the stations measure one species."""
+
+    activity: Activity
+    species: str
+    settings: Settings
+
+    @cached_property
+    def scores(self) -> np.ndarray:
+        return self.activity.station_scores[self.species].dropna().to_numpy()
+
+    @property
+    def empty(self) -> float:
+        return float((self.scores == 0).mean()) if len(self.scores) else math.nan
+
+    @property
+    def nearly_full(self) -> float:
+        return float((self.scores >= NEARLY_FULL * self.settings.scale).mean()) if len(self.scores) else math.nan
+
+    @cached_property
+    def calibration(self) -> LineFit | NotEstimable:
+        """Least squares of activity on the number of animals, where that is known."""
+        numbers, totals = (table[self.species].to_numpy() for table in (self.activity.numbers, self.activity.totals))
+        known = ~np.isnan(numbers + totals)
+        return attempt(fit_line, numbers[known], totals[known], "ols", self.settings.confidence)
+
+    def estimates(self) -> Iterator[Estimate]:
+        yield Estimate("share_empty", self.empty, n=len(self.scores), focal=self.species)
+        yield Estimate("share_nearly_full", self.nearly_full, n=len(self.scores), focal=self.species)
+        if isinstance(line := self.calibration, LineFit):
+            slope = Inference.from_t(line.slope.value, line.slope.se, len(line.x) - 2, self.settings.confidence)
+            yield slope.estimate("activity_per_animal", n=len(line.x), focal=self.species)
