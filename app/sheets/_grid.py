@@ -48,6 +48,8 @@ class Grid:
     """The last line of a text file stops part of the way through."""
     overlong_rows: tuple[int, ...] = ()
     """Lines of a text file with more cells than the others."""
+    encoding: str = ""
+    """The encoding of a text file, if it had to be guessed."""
 
     def text(self, row: int, column: int) -> str:
         return text_of(self.values[self.codes[row, column]])

@@ -39,7 +39,7 @@ class TableChoice:
     count_repeats: bool | None = None
     """Whether to count the records that an earlier table also holds."""
     amounts: str | None = None
-    """What the cells of a diet matrix hold: `number` or `mass`."""
+    """What the cells hold: `number` or `mass` in a diet matrix, and `density` for counts that need not be whole."""
     swap_dates: bool = False
     """Exchange day and month in the real dates, where Excel took them the wrong way round as they were typed."""
 
@@ -119,6 +119,8 @@ class Choices:
     """The share of a trap-night that a sprung trap counts for."""
     effort_is_net: bool = False
     """The effort given already allows for sprung and unset traps."""
+    keep_all_effort: bool = False
+    """Sessions with effort before the first record or after the last were trapped and caught nothing."""
     effort: tuple[TypedEffort, ...] = ()
     untrapped: tuple[Visit, ...] = ()
     filters: tuple[RowFilter, ...] = ()

@@ -19,6 +19,7 @@ _SETTINGS: dict[str, Callable[[Any], str]] = {
     "session_gap": lambda days: f"A gap of more than {days} days starts a new session",
     "sprung_weight": lambda weight: f"A sprung trap counts {weight:g} of a trap-night",
     "effort_is_net": lambda _: "The effort given already allows for sprung and unset traps",
+    "keep_all_effort": lambda _: "Effort before the first record and after the last is kept",
     "track_scale": lambda top: f"Track scores run from 0 to {top:g}",
 }
 _LISTS: dict[str, Callable[[Any], str]] = {
@@ -41,7 +42,7 @@ _TABLE_SETTINGS: dict[str, Callable[[Any], str]] = {
     "header_row": lambda row: f"the headings are in row {row}" if row else "the table has no headings",
     "name_role": lambda role: f"the table's name is read as: {_label(Role, role)}",
     "count_repeats": lambda count: f"records that another table also holds are counted {'again' if count else 'once'}",
-    "amounts": lambda amounts: f"the diets are by {amounts}",
+    "amounts": lambda amounts: f"its cells are read as: {amounts}",
     "swap_dates": lambda _: "day and month are exchanged in its real dates",
 }
 _TABLE_MAPPINGS: dict[str, Callable[[str, Any], str]] = {

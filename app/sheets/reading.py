@@ -2,27 +2,37 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from app.sheets._diets import read_food_table
+from app.sheets._kinds import recognise
+from app.sheets._ledger import Ledger
+from app.sheets._naming import fill_constants
+from app.sheets._report import Report
+from app.sheets._review import review
+from app.sheets._screening import screen
+from app.sheets._species import Species, SpeciesCode
+from app.sheets._stations import station_tables
+from app.sheets._tables import find_tables
+from app.sheets._tracks import read_tracks
+from app.sheets._trapping import Trapping, read_trapping
 from app.sheets.choices import Choices, Source
-from app.sheets.problems import Problem, Severity
-from app.sheets.roles import Meaning
+from app.sheets.problems import Place, Problem, Severity
+from app.sheets.roles import Kind, Role
 from app.sheets.table import Table
-from estimators import Progress, Study
+from estimators import AnalysisError, Progress, Study
+from estimators._words import counted, listed
 
+__all__ = ["Reading", "Session", "SpeciesCode", "read"]
 
-@dataclass(frozen=True)
-class SpeciesCode:
-    """A code as it is written in the sheets (case and spaces folded), and what became of it."""
-
-    code: str
-    records: int
-    animals: float
-    meaning: Meaning
-    name: str
-    """Its name in the study, after any renaming or merging."""
+_SHARE_FOR_FILES = 0.7
 
 
 @dataclass(frozen=True)
@@ -57,14 +67,123 @@ class Reading:
 
 def read(sources: Sequence[Source], choices: Choices, progress: Progress | None = None) -> Reading:
     """Bad input never raises: it comes back as problems. Only `progress` may raise, with `Cancelled`."""
-    import io
+    if not sources:
+        return Reading()
+    tell = progress or (lambda share, doing: None)
+    done = _SHARE_FOR_FILES
 
-    import pandas as pd
+    def tick() -> None:
+        nonlocal done
+        done += (1 - done) / 12
+        tell(done, "Putting the study together")
 
-    names = "session site station species count tag habitat treatment trap_nights set test night pair plot score season resource number population intake mass abundance date".split()  # fmt: skip
-    sheets = pd.read_excel(io.BytesIO(sources[0].content), None, engine="calamine", keep_default_na=False, na_values=[""])
-    tidy = {
-        name.lower(): sheet.rename(columns=lambda c: k if (k := c.lower().replace(" ", "_")) in names else c)
-        for name, sheet in sheets.items()
+    report = Report(choices, tick)
+    tables = tuple(find_tables(sources, report, lambda share, doing: tell(share * _SHARE_FOR_FILES, doing)))
+    if not tables and not report.stopped:
+        report.stop(
+            "no_records", "The sheets are empty. Choose a file that holds your records.", Place(sources[0].name)
+        )
+    for table in tables:
+        tick()
+        screen(table)
+    recognise(tables, report)
+    fill_constants(tables, report)
+    review(tables, report)
+    if report.stopped:
+        return Reading(None, tables, report.problems, accounting=_accounting(tables))
+
+    ledger = Ledger(tables, report)
+    species, stations = Species(ledger), station_tables(ledger)
+    trapping = read_trapping(ledger, species, stations)
+    study = _study(trapping, read_tracks(ledger, species, stations), ledger, species)
+    species.report()
+    _note_spellings(ledger)
+    sessions = _sessions(study, trapping) if study and trapping else ()
+    return Reading(study, tables, report.problems, species.listing(), sessions, _summary(study), _accounting(tables))
+
+
+def _study(trapping: Trapping | None, tracks: pd.DataFrame | None, ledger: Ledger, species: Species) -> Study | None:
+    parts: dict[str, Any] = {
+        str(k): read_food_table(k, ledger, species) for k in (Kind.DIET, Kind.CONSUMERS, Kind.RESOURCES)
     }
-    return Reading(Study.from_tables(tidy.pop("captures", None), **tidy))
+    if ledger.report.stopped:
+        return None
+    if trapping:
+        parts |= {"captures": trapping.captures, "effort": trapping.effort, "stations": trapping.stations}
+        parts |= {"dates": trapping.first_days, "densities": trapping.densities}
+    ledger.report.tick()
+    try:
+        study = Study.from_tables(tracks=tracks, **parts)
+    except AnalysisError as error:
+        ledger.report.stop("tables_disagree", str(error))
+        return None
+    if study.captures.empty and study.tracks.empty and study.diet.empty:
+        ledger.report.stop(
+            "no_records", "No records are left. Look at the rows that were set aside, and at any filters."
+        )
+        return None
+    return study
+
+
+def _note_spellings(ledger: Ledger) -> None:
+    roles = (Role.SPECIES, Role.SITE, Role.HABITAT, Role.STATION, Role.TREATMENT, Role.RESOURCE)
+    if respelt := [name for role in roles for name in ledger.labels[role].respelt()]:
+        ledger.report.info(
+            "case_folded", f"Spellings that differ only in capitals were read as one: {listed(respelt)}."
+        )
+
+
+def _sessions(study: Study, trapping: Trapping) -> tuple[Session, ...]:
+    sites = trapping.effort[["session", "site"]].drop_duplicates().astype(object).groupby("session")["site"].agg(set)
+    labels = study.units["session"].cat
+    caught = np.bincount(
+        labels.codes.to_numpy()[study.captures["unit"]], study.captures["count"], len(labels.categories)
+    )
+    counts = dict(zip(labels.categories, caught.tolist(), strict=True))
+    return tuple(
+        Session(
+            label,
+            trapping.first_days.get(label),
+            trapping.last_days.get(label),
+            tuple(site for site in study.sites if site in sites[label]),
+            counts[label],
+        )
+        for label in study.sessions
+    )
+
+
+def _summary(study: Study | None) -> str:
+    if study is None:
+        return ""
+    parts = []
+    if len(study.units):
+        effort = study.units["trap_nights"]
+        known = counted(effort.sum(), "trap-night") + (" (some effort unknown)" if effort.isna().any() else "")
+        amount = (
+            counted(len(study.captures), "density", "densities")
+            if study.densities
+            else counted(study.captures["count"].sum(), "capture")
+        )
+        figures = [
+            counted(len(study.sessions), "session"),
+            counted(len(study.sites), "site"),
+            counted(len(study.species), "species", "species"),
+        ]
+        parts.append(", ".join([*figures, amount, known if effort.sum() else "effort unknown"]))
+    if len(tracks := study.tracks):
+        parts.append(
+            f"{counted(tracks['score'].count(), 'track reading')} of {counted(tracks['species'].nunique(), 'species', 'species')} in {counted(tracks['plot'].nunique(), 'plot')}"
+        )
+    if len(diet := study.diet):
+        parts.append(
+            f"{counted(diet['species'].nunique(), 'consumer')} of {counted(diet['resource'].nunique(), 'resource')}"
+        )
+    return "; ".join(parts)
+
+
+def _accounting(tables: Sequence[Table]) -> str:
+    reasons = sum((Counter(table.set_aside) for table in tables), Counter[str]())
+    total = sum(table.row_count for table in tables)
+    used = f"{total - reasons.total():,} of {counted(total, 'row')} used"
+    why = "; ".join(f"{reason} ({count:,})" for reason, count in reasons.most_common())
+    return f"{used}. Set aside: {why}." if reasons else f"{used}."

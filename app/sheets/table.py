@@ -29,8 +29,8 @@ class Table:
     columns: range
     """The part of the grid that holds the data."""
     title: str = ""
-    preamble: tuple[str, ...] = ()
-    """The cells above the headings."""
+    preamble: tuple[tuple[str, ...], ...] = ()
+    """The lines of cells above the headings."""
     groups: tuple[str, ...] = ()
     """For headings in two rows, the upper one of each column."""
     choice: TableChoice = field(default_factory=TableChoice)
@@ -95,6 +95,10 @@ class Table:
         counts = np.bincount(self._reason_of_row, minlength=len(self._reasons)).tolist()
         return {reason: count for reason, count in zip(self._reasons, counts, strict=True) if reason and count}
 
+    def rows_set_aside(self, reason: str) -> list[int]:
+        index = self._reasons.index(reason) if reason in self._reasons else -1
+        return np.flatnonzero(self._reason_of_row == index).tolist()
+
     def distinct(self, column: int) -> Mapping[str, int]:
         """The texts of a column and how often each occurs, for choosing a filter."""
         cells = self.column(column)
@@ -123,7 +127,9 @@ class Table:
         for column in shared:
             codes = self.codes[rows, column]
             wanted = held[self.headings[column]]
-            rows = rows[np.isin(codes, [c for c in np.unique(codes).tolist() if text_of(self.grid.values[c]) == wanted])]
+            rows = rows[
+                np.isin(codes, [c for c in np.unique(codes).tolist() if text_of(self.grid.values[c]) == wanted])
+            ]
         return rows.tolist()
 
     # The rest serves the reader.
@@ -142,6 +148,11 @@ class Table:
                 values = [*values, *changes.values()]
             self._columns[column] = Column.of(codes, values)
         return self._columns[column]
+
+    def sample(self, column: int) -> Column:
+        """A column's cells in a few thousand of the rows still in use, spread through the table."""
+        rows = np.flatnonzero(self.used)
+        return self.column(column).take(rows[:: 1 + len(rows) // 4000])
 
     def having(self, *roles: Role) -> list[int]:
         """The columns that have any of these roles."""

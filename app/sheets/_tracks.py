@@ -1,0 +1,114 @@
+"""Track scores: one row a reading, or with species, stations or nights as columns, or activity totals for each plot."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from app.sheets import _clues, _keys
+from app.sheets._dates import iso
+from app.sheets._grid import Column
+from app.sheets._ledger import Ledger, position
+from app.sheets._report import fix
+from app.sheets._rows import Rows
+from app.sheets._species import SPECIES, Species
+from app.sheets._vocabulary import squeezed
+from app.sheets.choices import Choices
+from app.sheets.roles import Kind, Role
+from estimators._words import counted
+
+_LABELS = (Role.SET, Role.TEST, Role.NIGHT, Role.PAIR, Role.PLOT, Role.STATION, Role.HABITAT)
+_READING = ["set", "test", "night", "pair", "plot", "habitat", "station", "species"]
+_UNREAD = {"x", "nr", "unread", "notread", "unreadable", "wind", "windblown", "rain", "disturbed", "erased", "lost"}
+
+
+def read_tracks(ledger: Ledger, species: Species, stations: list[pd.DataFrame]) -> pd.DataFrame | None:
+    parts = [part for rows in ledger.of_kind(Kind.TRACKS) for part in _readings(rows, ledger)]
+    if not parts:
+        return None
+    readings = species.interpret(pd.concat(parts, ignore_index=True))
+    species.tally(readings, None)
+    readings = ledger.put_aside(readings, readings["meaning"] != SPECIES, "the species is left out")
+    readings = _once_each(_described(readings, stations), ledger)
+    if len(unread := readings[readings["score"].isna()]):
+        text = f"{counted(len(unread), 'reading')} blank or marked as missing, and taken as unread, not as zero. Write 0 where a station had no tracks."
+        note = ledger.report.info if (readings["score"] == 0).any() else ledger.report.caution
+        note("tracks_unread", text, ledger.place(unread))
+    _keys.note_look_alikes(readings, Role.PLOT, ledger)
+    labels = {str(role): ledger.labels[role].categorical(readings[role]) for role in _LABELS}
+    numbers = {name: readings[name].to_numpy() for name in ("score", "number")}
+    return pd.DataFrame(labels | numbers | {"species": species.final.categorical(readings["species"])})
+
+
+def _readings(rows: Rows, ledger: Ledger) -> list[pd.DataFrame]:
+    table = rows.table
+    base = ledger.frame(rows, *_LABELS, Role.SPECIES).assign(number=rows.amounts(Role.NUMBER, whole=True))
+    if table.gives(Role.DATE) and not table.gives(Role.NIGHT):
+        codes, days = pd.factorize(ledger.calendar.days(rows).day)
+        base["night"] = ledger.labels[Role.NIGHT].encode(
+            Column(codes, [iso(day) if day else "" for day in days.tolist()])
+        )
+    for role in table.roles:
+        if role in (Role.PLOT, Role.SPECIES, Role.STATION, Role.NIGHT):
+            rows.put_aside(
+                base[role].to_numpy() == 0, f"no {role}", rows.first(role), "row_unplaced", "Fill them in to use them."
+            )
+    columns = [column for column, role in enumerate(table.roles) if role.heading_role] or table.having(Role.SCORE)[:1]
+    scores = {
+        c: rows.numbers(c, allow=lambda text: squeezed(text) in _UNREAD or _clues.is_unknown(text)).values
+        for c in columns
+    }
+    if table.gives(Role.STATION):
+        _check_scale(rows, scores, ledger.choices)
+    return [
+        (ledger.under(rows, base, column) if table.roles[column].heading_role else base.assign(column=column)).assign(
+            score=score
+        )[rows.used]
+        for column, score in scores.items()
+    ]
+
+
+def _check_scale(rows: Rows, scores: dict[int, np.ndarray], choices: Choices) -> None:
+    values = np.concatenate([score[rows.used] for score in scores.values()])
+    values, top = values[values > 0], choices.track_scale
+    if not (values > top).any():
+        return
+    if top == Choices().track_scale and np.mean(values > top) > 0.1 and (values > top).sum() > 5:
+        text = f"The scores reach {values.max():g}, so they are not on the usual scale of 0 to {top:g}. Give the analysis their scale."
+        rows.report.caution(
+            "track_scale",
+            text,
+            rows.table.place(),
+            fix(f"The scale is 0 to {values.max():g}", replace, track_scale=float(values.max())),
+        )
+        return
+    wider = fix(f"The scale is 0 to {values.max():g}", replace, track_scale=float(values.max()))
+    for column, score in scores.items():
+        rows.refuse(score > top, column, "score_outside_scale", f"is outside the scale of 0 to {top:g}", wider)
+
+
+def _described(readings: pd.DataFrame, stations: list[pd.DataFrame]) -> pd.DataFrame:
+    """Take pairs and habitats from the Stations tables, whose sites are the plots."""
+    for frame in stations:
+        frame = frame.rename(columns={"site": "plot"})
+        for name in ("habitat", "pair"):
+            keys = [key for key in ("plot", "station") if frame[key].any() and (key == "plot" or name == "habitat")]
+            known = frame[frame[name] > 0]
+            if keys and len(known):
+                found = np.append(known[name], 0)[position(readings, known, keys)]
+                readings = readings.assign(**{name: np.where(readings[name] > 0, readings[name], found)})
+    return readings
+
+
+def _once_each(readings: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    copies = readings.duplicated([*_READING, "score"])
+    if copies.any() and not (clash := readings.duplicated(_READING) & ~copies).any():
+        ledger.report.caution(
+            "repeated_records",
+            f"{counted(copies.sum(), 'reading')} written twice, and counted once.",
+            ledger.place(readings[copies]),
+        )
+    elif (clash := readings.duplicated(_READING) & ~copies).any():
+        text = f"An earlier row gives another score for the same species, station, plot and night ({counted(clash.sum(), 'case')}). Correct it or set it aside, or give the role Night, Test or Experimental set to the column that tells them apart."
+        ledger.report.stop("readings_differ", text, ledger.place(readings[clash]))
+    return ledger.put_aside(readings, copies, "written twice")

@@ -1,0 +1,296 @@
+"""From the Captures, Effort and Stations tables to the tidy tables of a trapping study."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from app.sheets import _effort, _keys, _stations
+from app.sheets._captures import are_densities, capture_records
+from app.sheets._effort import VISIT
+from app.sheets._labels import Labels
+from app.sheets._ledger import Ledger, among, position
+from app.sheets._repeats import drop_repeats
+from app.sheets._report import fix
+from app.sheets._sessions import assign_sessions, session_days
+from app.sheets._species import EMPTY, LEFT_OUT, SPECIES, UNSET, Species
+from app.sheets.roles import Kind, Role
+from estimators._labels import natural_key
+from estimators._words import counted, listed
+
+ONLY_SITE, ONLY_SESSION = "Study site", "1"
+_WHEN = (Role.SESSION, Role.DATE, Role.YEAR, Role.MONTH)
+
+
+@dataclass(frozen=True, eq=False)
+class Trapping:
+    """What `Study.from_tables` takes, and the last day of each session."""
+
+    captures: pd.DataFrame
+    effort: pd.DataFrame
+    stations: pd.DataFrame
+    first_days: dict[str, date]
+    last_days: dict[str, date]
+    densities: bool
+
+
+def read_trapping(ledger: Ledger, species: Species, stations: list[pd.DataFrame]) -> Trapping | None:
+    tables = ledger.of_kind(Kind.CAPTURES)
+    if not tables:
+        return None
+    records = pd.concat([capture_records(rows, ledger) for rows in tables], ignore_index=True)
+    given = _effort.table_effort(ledger)
+    records = _with_meanings(species.interpret(records, trapping=True), ledger)
+    if ledger.report.stopped:
+        species.tally(records, "count")
+        return None
+
+    records, given = assign_sessions(_with_sites(records, given, stations, ledger), given, ledger)
+    records = _placed(_with_one_session(records, given, ledger), ledger)
+    dropped = records[records["dropped"] | records["count"].isna()]
+    records = drop_repeats(records.drop(dropped.index), ledger)
+    species.tally(records, "count")
+    ledger.report.tick()
+
+    own = _effort.own_effort(records, ledger)
+    given = _effort.once_each(_effort.spread_effort(given, records, ledger), ledger).assign(net=False)
+    records, dropped, given, own, *stations = _with_final_sessions([records, dropped, given, own, *stations], ledger)
+    days = session_days(records, given)
+    effort = _all_effort(records, _without_dropped(given, dropped, records, ledger), own, ledger)
+    ledger.report.tick()
+    records, effort = _within_effort(records, effort, days, ledger)
+    if not records["animal"].any() and not ledger.report.stopped:
+        text = "No captures are left to count. Look at the rows that were set aside, and at any filters and species left out."
+        ledger.report.stop("no_captures", text, tables[0].table.place())
+    if ledger.report.stopped:
+        return None
+
+    order = _in_order(effort["session"].unique().tolist(), days, ledger)
+    described = [_stations.in_sessions(frame, order, days["min"], ledger) for frame in stations]
+    _keys.note_mismatches(records, effort, described, ledger)
+    _keys.note_tags(records, species, ledger)
+    return _tidied(records, effort, [*described, *_variables_of(records, ledger)], days, species, ledger)
+
+
+def _with_meanings(records: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """An animal outweighs the state of its trap; a row with neither a species nor a state shows an empty one."""
+    meaning = records["meaning"].where((records["meaning"] != EMPTY) | (records["state"] == SPECIES), records["state"])
+    nameless = (records["written"] == 0) & (records["tag"] > 0) & ~records["dropped"]
+    if nameless.any():
+        text = f"{counted(nameless.sum(), 'row')} with a tag but no species, and so not counted as a capture. Type the species in."
+        ledger.report.caution("species_missing", text, ledger.place(records[nameless], Role.SPECIES))
+    meaning = meaning.mask(nameless | (records["uncounted"] & (meaning == SPECIES)), LEFT_OUT)
+    ledger.put_aside(records, nameless, "no species")
+    ledger.put_aside(records, meaning == LEFT_OUT, "the species is left out")
+    return records.assign(
+        meaning=meaning,
+        species=records["species"].where(meaning == SPECIES, 0),
+        animal=(meaning == SPECIES) & (records["count"] > 0),
+    )
+
+
+def _with_sites(
+    records: pd.DataFrame, effort: pd.DataFrame, stations: list[pd.DataFrame], ledger: Ledger
+) -> pd.DataFrame:
+    """Give a site to the records of tables that have none: their station's, or the only one that there is."""
+    siteless = ~np.array([rows.table.gives(Role.SITE) for rows in ledger.rows])[records["table"]]
+    if not siteless.any():
+        return records
+    known = pd.concat(
+        [frame[["site", "station", "habitat"]] for frame in (records, effort, *stations)]
+    ).drop_duplicates()
+    known = known[known["site"] > 0]
+    if known["site"].nunique() <= 1:
+        only = known["site"].max() if len(known) else ledger.labels[Role.SITE].code(ONLY_SITE)
+        ledger.report.info(
+            "one_site",
+            "There is no site column, so all these records were taken to be from one site.",
+            ledger.table_of(records[siteless].iloc[0]).place(),
+        )
+        return records.assign(site=records["site"].mask(siteless, only))
+    for key in ("station", "habitat"):
+        unique = known[known[key] > 0].drop_duplicates(["site", key]).drop_duplicates(key, keep=False)
+        if (found := position(records, unique, [key]))[siteless].max() >= 0 and np.mean(found[siteless] >= 0) > 0.5:
+            return records.assign(
+                site=records["site"].mask(siteless, np.append(unique["site"], 0)[found].astype(np.int32))
+            )
+    text = f"This table has no site column, but the other tables have several sites ({listed(ledger.labels[Role.SITE].names(known['site'].unique()))}). Give a column the role Site (--map site=COLUMN), or say which site the table is about (--map site=sheet)."
+    ledger.report.stop("no_site_column", text, ledger.table_of(records[siteless].iloc[0]).place())
+    return records
+
+
+def _with_one_session(records: pd.DataFrame, effort: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """Tables with neither sessions nor dates are one session, unless other tables have several."""
+    timeless = ~np.array([rows.table.gives(*_WHEN) for rows in ledger.rows])[records["table"]] & (
+        records["session"] == 0
+    )
+    if not timeless.any():
+        return records
+    known = set(records["session"]).union(effort["session"]) - {0}
+    place = ledger.table_of(records[timeless].iloc[0]).place()
+    remedy = "give a column the role Session or Date (--map session=COLUMN)"
+    if len(known) > 1:
+        ledger.report.stop(
+            "no_session_column",
+            f"This table has no session or date, but the other tables have several sessions. Say which session it is about, or {remedy}.",
+            place,
+        )
+        return records
+    ledger.report.caution(
+        "one_session",
+        f"There is no session or date, so all these records were taken as one session. If there were several, {remedy}.",
+        place,
+    )
+    return records.assign(
+        session=records["session"].mask(
+            timeless, known.pop() if known else ledger.labels[Role.SESSION].code(ONLY_SESSION)
+        )
+    )
+
+
+def _placed(records: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    for role, reason in ((Role.SITE, "no site"), (Role.SESSION, "no session or date")):
+        unplaced = records[role] == 0
+        for number, lost in records[unplaced].groupby("table") if not ledger.report.stopped else ():
+            rows = ledger.rows[number]
+            column = next(iter(rows.table.having(role) or rows.table.having(Role.DATE, Role.YEAR)), None)
+            fixes = [] if column is None else [fix("Repeat the value above", _keys.fill_down, rows.table, column)]
+            rows.put_aside(
+                np.isin(rows.index, lost["row"]), reason, column, "row_unplaced", "Fill them in to use them.", *fixes
+            )
+        records = records[~unplaced]
+    return records
+
+
+def _with_final_sessions(frames: list[pd.DataFrame], ledger: Ledger) -> list[pd.DataFrame]:
+    final = Labels(ledger.choices.labels.get(Role.SESSION))
+    codes = np.array([final.code(name) for name in ledger.labels[Role.SESSION].names()], dtype=np.int32)
+    ledger.labels[Role.SESSION] = final
+    renamed = [frame.assign(session=codes[frame["session"]]) for frame in frames]
+    return [
+        ledger.put_aside(new, (new["session"] == 0) & (old["session"] > 0), "the session is left out")
+        for old, new in zip(frames, renamed, strict=True)
+    ]
+
+
+def _without_dropped(
+    effort: pd.DataFrame, dropped: pd.DataFrame, records: pd.DataFrame, ledger: Ledger
+) -> pd.DataFrame:
+    """Effort must not turn into zeros where all the records of a site, a session or a row of counts were dropped."""
+    if dropped.empty or effort.empty:
+        return effort
+    gone = np.zeros(len(effort), dtype=bool)
+    for keys in (["session"], ["site"], VISIT):
+        gone |= among(effort, dropped, keys) & ~among(effort, records, keys)
+    return ledger.put_aside(effort, gone, "its captures are all set aside")
+
+
+def _all_effort(records: pd.DataFrame, given: pd.DataFrame, own: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """A row for everything that was trapped."""
+    own = own[~among(own, given, VISIT)]
+    if not ledger.of_kind(Kind.EFFORT):
+        shown = records[(records["meaning"] != UNSET) & ~among(records, own, VISIT)].drop_duplicates(VISIT)
+        own = pd.concat(
+            [own, shown[_effort.COLUMNS].assign(station=0, habitat=0, treatment=0, effort=np.nan, net=False)]
+        )
+    effort = _effort.typed_effort(pd.concat([given, own], ignore_index=True), records, ledger)
+    return _effort.less_lost_traps(effort, records, ledger)
+
+
+def _within_effort(
+    records: pd.DataFrame, effort: pd.DataFrame, days: pd.DataFrame, ledger: Ledger
+) -> list[pd.DataFrame]:
+    sessions, sites = ledger.labels[Role.SESSION], ledger.labels[Role.SITE]
+    marked = pd.DataFrame(
+        [(sessions.find(v.session), sites.find(v.site)) for v in ledger.choices.untrapped], columns=VISIT, dtype=int
+    )
+    records, effort = (
+        ledger.put_aside(frame, among(frame, marked, VISIT), "marked as not trapped") for frame in (records, effort)
+    )
+    trapped = effort[effort["effort"] != 0]
+    by_station = among(records, trapped[trapped["station"] > 0], VISIT) & ~among(
+        records, trapped[trapped["station"] == 0], VISIT
+    )
+    outside = ~among(records, trapped, VISIT) | (
+        by_station & (records["station"] > 0) & ~among(records, trapped, [*VISIT, "station"])
+    )
+    _keys.note_outside(records, outside, trapped, ledger)
+    ledger.put_aside(records, outside & (records["meaning"] != UNSET), "outside the effort")
+    records = records[~outside]
+    if records.empty or ledger.choices.keep_all_effort:
+        return [records, trapped]
+
+    order = pd.Index(_in_order(trapped["session"].unique().tolist(), days, ledger))
+    with_records = order.get_indexer(records["session"].unique())
+    at = order.get_indexer(trapped["session"])
+    beyond = ((at < with_records.min()) | (at > with_records.max())) & (trapped["table"] >= 0)
+    if beyond.any():
+        names = sessions.names(order[np.unique(at[beyond])])
+        text = f"The effort of {counted(len(names), 'session')} before the first record or after the last ({listed(names, 4)}) was set aside, in case their captures have not been entered."
+        ledger.report.caution(
+            "effort_beyond_records",
+            text,
+            ledger.place(trapped[beyond]),
+            fix("They were trapped and caught nothing", replace, keep_all_effort=True),
+        )
+    return [records, ledger.put_aside(trapped, beyond, "before the first record or after the last")]
+
+
+def _in_order(sessions: list[int], days: pd.DataFrame, ledger: Ledger) -> list[int]:
+    first = days["min"].to_dict()
+    by_name = sorted(sessions, key=lambda code: natural_key(ledger.labels[Role.SESSION].name(code)))
+    return sorted(by_name, key=first.__getitem__) if all(code in first for code in sessions) else by_name
+
+
+def _variables_of(records: pd.DataFrame, ledger: Ledger) -> list[pd.DataFrame]:
+    """Habitat variables that are written beside the captures, as a table of stations."""
+    found = []
+    for number, these in (
+        records.groupby("table") if any(r.table.having(Role.VARIABLE) for r in ledger.of_kind(Kind.CAPTURES)) else ()
+    ):
+        rows = ledger.rows[number]
+        if values := _stations.variables(rows):
+            places = these[["session", "site", "station", "habitat"]].join(
+                pd.DataFrame(values, index=rows.index), on=these["row"]
+            )
+            found.append(
+                places.drop(columns="key_0", errors="ignore")
+                .groupby(["session", "site", "station", "habitat"], as_index=False)
+                .first()
+            )
+    return found
+
+
+def _tidied(
+    records: pd.DataFrame,
+    effort: pd.DataFrame,
+    stations: list[pd.DataFrame],
+    days: pd.DataFrame,
+    species: Species,
+    ledger: Ledger,
+) -> Trapping:
+    def labelled(frame: pd.DataFrame) -> pd.DataFrame:
+        codes = frame.reindex(columns=list(map(str, _stations.LABELS))).fillna(0).astype(int)
+        return pd.DataFrame({str(role): ledger.labels[role].categorical(codes[role]) for role in _stations.LABELS})
+
+    captures = labelled(records).assign(
+        species=species.final.categorical(records["species"]),
+        tag=ledger.labels[Role.TAG].categorical(records["tag"]),
+        **{name: records[name].to_numpy() for name in ("count", "recapture", "x", "y")},
+    )
+    described = pd.concat(stations, ignore_index=True) if stations else pd.DataFrame()
+    extra = described.drop(columns=[*_stations.BOOKKEEPING, *_stations.LABELS], errors="ignore")
+    first, last = (
+        {ledger.labels[Role.SESSION].name(code): date.fromordinal(day) for code, day in days[end].items()}
+        for end in ("min", "max")
+    )
+    densities = any(are_densities(rows) for rows in ledger.of_kind(Kind.CAPTURES))
+    return Trapping(
+        captures,
+        labelled(effort).assign(trap_nights=effort["effort"].to_numpy()),
+        labelled(described).join(extra),
+        first,
+        last,
+        densities,
+    )

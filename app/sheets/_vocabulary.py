@@ -1,0 +1,159 @@
+"""The names that ecologists give to columns and sheets, in English, German, French, Spanish and Portuguese."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from app.sheets.roles import Kind, Role
+
+# Names are written without spaces or accents. Where several columns could fill a role, the earliest name wins.
+# Those after a bar are weak: too common as ordinary words to mark a row as the headings.
+_NAMES = {
+    Role.SESSION: "session sess sitzung fangperiode fangsession fangaktion sesion sessao period periode periodo trip "
+    "campaign kampagne campagne campana campanha census censo visit visite visita bout survey durchgang muestreo "
+    "amostragem primaryperiod primarysession primaryoccasion | round runde expedition event week woche semaine semana",
+    Role.SEASON: "season saison jahreszeit temporada epoca estacaodoano estaciondelano",
+    Role.DATE: "date datum fecha fangdatum eventdate collectdate datetime startdate datestart timestamp firstnight "
+    "dateset | data start dt",
+    Role.YEAR: "year yr yyyy jahr annee ano anio | yy an",
+    Role.MONTH: "month mo monat mois mes | mon mth",
+    Role.DAY: "day dy jour dia | dd",
+    Role.NIGHT: "night nacht nuit noche noite occasion secondaryoccasion secondarysession | check kontrolle",
+    Role.NIGHTS: "nights nachte naechte nuits noches noites days tage jours dias nightsset",
+    Role.SITE: "site standort sitio lugar locality localite localidad localidade lieu ort fundort | location local "
+    "area gebiet untersuchungsgebiet village place block bloc bloque bloco island fragment patch farm loc",
+    Role.PLOT: "grid plot flache flaeche probeflache fangflache parcelle placette parcela grille grilla grade "
+    "cuadricula enclosure gehege enclos subplot transect transekt transecto trapline web | line linie ligne linea "
+    "linha quadrat replicate rep",
+    Role.STATION: "station stn trapstation stake trap falle fallenstandort fangplatz piege trampa armadilha estacion "
+    "estacao traplocation trapcoordinate trapposition trapsite tray | sta point punkt punto ponto position peg",
+    Role.SPECIES: "speciescode speciesid species spp sp spec art tierart espece especie especies taxon scientificname "
+    "latinname sciname commonname vernacularname artname nombrecientifico nomecientifico consumer predator "
+    "consommateur consumidor depredador predador predateur rauber speciessex | code newcode catch animal fang",
+    Role.COUNT: "count counts individualcount individuals captures anzahl individuen fange effectif nombre cantidad "
+    "quantidade individus individuos capturas caught captured animals quantity qty conteo contagem frequency | "
+    "freq number n num numero no nb ind inds items percent percentage pct prozent proportion share total",
+    Role.DENSITY: "density dichte densite densidad densidade mna mnka",
+    Role.TAG: "tag eartag pittag pit tagid animalid individualid individual indiv mark marke ohrmarke markierung "
+    "transponder chip microchip rfid marque bague boucle marca arete brinco anilha toeclip individu individuo "
+    "individuum righttag rtag ring band | id",
+    Role.RECAPTURE: "recapture recap recaptured retrap wiederfang recaptura newrecap newrecapture neworrecap "
+    "neworrecapture capturetype capturestatus | new neu nouveau nuevo novo rc fate",
+    Role.STATUS: "trapstatus trapstate trapcondition fallenstatus fallenzustand | status state outcome result "
+    "zustand etat estado",
+    Role.HABITAT: "habitat hab habitattype habitattyp lebensraum biotop biotope milieu ambiente typehabitat "
+    "tipohabitat vegetationtype vegtype macrohabitat landuse landcover covertype | microhabitat vegetation "
+    "vegetacion vegetacao",
+    Role.TREATMENT: "treatment trt treat behandlung traitement tratamiento tratamento manipulation plottype",
+    Role.PAIR: "pair paar paire pareja plotpair sitepair | par",
+    Role.TRAP_NIGHTS: "trapnights trapnight fallennachte fallennaechte fangnachte nuitspieges nuitspiege piegesnuits "
+    "trampasnoche nochestrampa trampasnoches armadilhasnoite armadilhasnoites trapdays effort aufwand fangaufwand "
+    "esfuerzo esforco tottraps totaltrapnights | tn",
+    Role.TRAPS: "traps trapsset totaltraps fallen pieges trampas armadilhas fallenzahl",
+    Role.SPRUNG: "sprung sprungtraps trapssprung",
+    Role.TRAPPED: "sampled trapped",
+    Role.X: "easting utme utmx xcoord xcoordinate rechtswert longitude decimallongitude | x east lon long lng",
+    Role.Y: "northing utmn utmy ycoord ycoordinate hochwert latitude decimallatitude | y north lat",
+    Role.SET: "experimentalset | set experiment series serie",
+    Role.TEST: "test trial versuch essai prueba ensayo teste",
+    Role.SCORE: "score trackscore tracks trackcover trackcoverage activity totalactivity activitydensity agan "
+    "aktivitat spuren activite traces actividad huellas atividade pegadas puntuacion",
+    Role.RESOURCE: "resource prey preytype preyspecies preyitem preytaxon preycategory food fooditem foodtype "
+    "foodcategory dietitem ressource beute beutetier nahrung proie aliment recurso presa alimento | item category",
+    Role.MASS: "mass biomass weight preymass itemmass meanmass meanweight masse biomasse gewicht poids masa biomasa "
+    "massa peso wgt bodymass | wt grams volume",
+    Role.POPULATION: "population populationsize bestand poblacion populacao | pop",
+    Role.INTAKE: "intake dailyintake foodintake consumption dailyconsumption ration nahrungsbedarf consommation "
+    "consumo ingesta",
+    Role.ABUNDANCE: "abundance availability abundanz haufigkeit abondance abundancia disponibilidad available",
+}
+_SHEET_NAMES = {
+    Kind.EFFORT: "effort aufwand fangaufwand esfuerzo esforco trapnights",
+    Kind.STATIONS: "stations station sites plots grids habitats habitat vegetation microhabitat standorte flachen "
+    "stationen estaciones estacoes sitios parcelas parcelles treatments coordinates",
+    Kind.TRACKS: "tracks track tracking spuren traces huellas pegadas activity",
+    Kind.DIET: "diet diets nahrung regime dieta prey food pellets scats",
+    Kind.CONSUMERS: "consumers predators consumidores consommateurs konsumenten",
+    Kind.RESOURCES: "resources ressourcen ressources recursos availability",
+    Kind.CAPTURES: "captures capture catches catch counts fange capturas densities density",
+    Kind.IGNORE: "readme instructions notes metadata legend dictionary codebook about info hinweise lisezmoi leame",
+}
+_AFTERWORDS = {"id", "code", "name", "label", "no", "nr", "num", "number", "nummer", "numero", "collected", "ref"}
+_FOREWORDS = {"trapping", "trap", "capture", "sampling", "sample", "survey", "study", "collection", "census", "field"}
+_FOREWORDS |= {"code", "codigo", "nom", "nombre", "nome", "name", "id"}
+_NUMBER_WORDS = {"n", "no", "nr", "nb", "num", "number", "numero", "nombre", "anzahl"}
+_LINKS = {"of", "de", "del", "du", "des", "do", "da", "der", "la", "d", "l", "the", "por"}
+_AFTERTHOUGHTS = {"capture", "captura", "piegeage", "muestreo", "coleta", "colecta", "trapped", "caught", "captured"}
+
+
+@dataclass(frozen=True)
+class Name:
+    role: Role
+    rank: int
+    strong: bool = True
+
+
+def _index() -> dict[str, Name]:
+    found = {}
+    for role, names in _NAMES.items():
+        strong, _, weak = (part.split() for part in names.partition("|"))
+        found |= {name: Name(role, rank, rank < len(strong)) for rank, name in enumerate(strong + weak)}
+    return found
+
+
+_BY_NAME = _index()
+
+
+@lru_cache(maxsize=20_000)
+def words(text: str) -> tuple[str, ...]:
+    """The words and numbers of a text, in lower case and without accents."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text.replace("º", "")) if not unicodedata.combining(c))
+    return tuple(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).casefold()))
+
+
+def squeezed(text: str) -> str:
+    return "".join(words(text))
+
+
+@lru_cache(maxsize=20_000)
+def named(heading: str) -> Name | None:
+    """The role that a heading usually means."""
+    if heading.strip() in ("#", "%"):
+        return _BY_NAME["n" if "#" in heading else "percent"]
+    parts = [word for word in words(re.sub(r"\(.*?\)|\[.*?\]", "", heading) or heading) if word not in _LINKS]
+    if parts[-1:] in (["g"], ["m"], ["kg"]) and len(parts) > 1:
+        parts.pop()
+    return _lookup(parts) or _compound("".join(parts))
+
+
+def role_named(heading: str) -> Role | None:
+    return name.role if (name := named(heading)) else None
+
+
+def _lookup(parts: list[str]) -> Name | None:
+    if (whole := _BY_NAME.get("".join(parts))) or len(parts) < 2:
+        return whole
+    if (parts[-1] in _AFTERWORDS or parts[-1] in _AFTERTHOUGHTS) and (name := _lookup(parts[:-1])):
+        is_richness = name.role is Role.SPECIES and parts[-1] in _NUMBER_WORDS
+        return None if is_richness else name
+    if (parts[0] in _FOREWORDS or parts[0] in _NUMBER_WORDS) and (name := _lookup(parts[1:])):
+        is_richness = name.role is Role.SPECIES and parts[0] in _NUMBER_WORDS and parts[0] != "nombre"
+        return None if is_richness or not name.strong else name
+    return None
+
+
+def _compound(word: str) -> Name | None:
+    """Names written as one word, such as plotid or Fallennummer."""
+    stem = re.fullmatch(r"(.{3,}?)n?(?:id|code|name|no|nr|num|number|nummer|kurzel)", word)
+    name = stem and (_BY_NAME.get(stem[1]) or _BY_NAME.get(stem[1] + "n"))
+    return name if name and name.strong else None
+
+
+def kind_named(name: str) -> Kind | None:
+    """The kind of table that the name of a sheet or file suggests."""
+    parts = words(name)
+    if any(part.isdigit() and len(part) < 4 for part in parts):
+        return None
+    found = [kind for kind, names in _SHEET_NAMES.items() if {*parts, "".join(parts)} & set(names.split())]
+    return Kind.CAPTURES if Kind.CAPTURES in found and found[0] is not Kind.EFFORT else next(iter(found), None)
