@@ -34,7 +34,7 @@ _NAMES = {
     Role.COUNT: "count counts individualcount individuals captures anzahl individuen fange effectif nombre cantidad "
     "quantidade individus individuos capturas caught captured animals quantity qty conteo contagem frequency | "
     "freq number n num numero no nb ind inds items percent percentage pct prozent proportion share total",
-    Role.DENSITY: "density dichte densite densidad densidade mna mnka",
+    Role.DENSITY: "density dichte densite densidad densidade | mna mnka",
     Role.TAG: "tag eartag pittag pit tagid animalid individualid individual indiv mark marke ohrmarke markierung "
     "transponder chip microchip rfid marque bague boucle marca arete brinco anilha toeclip individu individuo "
     "individuum righttag rtag ring band | id",
