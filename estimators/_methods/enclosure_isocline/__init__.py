@@ -80,7 +80,7 @@ _SECOND_THROUGH = replace(
     name="second_through",
     label="Second isocline through",
     help="The activities through which the competitor's isocline is drawn.",
-    automatic="The same point",
+    automatic="The mean activities",
 )
 _ISOLEG_SHARE = Option(
     "isoleg_share",

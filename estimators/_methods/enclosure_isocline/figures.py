@@ -44,7 +44,8 @@ def state_space(experiment: Experiment, shown: str | None) -> Figure:
         activity_axis(experiment.focal, every.focal.max()),
         activity_axis(experiment.competitor, every.competitor.max()),
     )
-    return Figure("State space of track scores", *axes, layers, caption=caption)
+    title = "State space of track scores" + ("" if shown is None else f", set {shown}")
+    return Figure(title, *axes, layers, caption=caption)
 
 
 def matching(experiment: Experiment) -> Figure:

@@ -57,6 +57,11 @@ class _Plane:
         return self.placing.through or self.experiment.centre
 
     @cached_property
+    def second_start(self) -> Sequence[float]:
+        fitted = self.reverse.centre[::-1] if self.reverse and self.reverse.curve else None
+        return self.placing.second_through or fitted or self.start
+
+    @cached_property
     def second(self) -> np.ndarray | None:
         """The competitor's coefficients."""
         if self.placing.second_curve:
@@ -66,7 +71,7 @@ class _Plane:
     @cached_property
     def size(self) -> np.ndarray:
         nights = self.experiment.contrasts
-        corners = [(nights.focal.max(), nights.competitor.max()), self.start, self.placing.second_through or (1, 1)]
+        corners = [(nights.focal.max(), nights.competitor.max()), self.start, self.second_start, (1, 1)]
         return _MARGIN * np.max(corners, axis=0)
 
     @cached_property
@@ -82,7 +87,7 @@ class _Plane:
     def plane(self, focal: float, competitor: float) -> PhasePlane | None:
         if self.second is None:
             return None
-        second_focal, second_competitor = self.placing.second_through or self.start
+        second_focal, second_competitor = self.second_start
         level = partial(_tamed, self.curve.coefficients, focal, competitor)
         return PhasePlane(level, partial(_tamed, self.second, second_competitor, second_focal), *self.size)
 
@@ -101,9 +106,14 @@ class _Plane:
             opening, notes, tables = shape(experiment, self.curve), [Note("one_isocline", how, Level.INFO)], []
         else:
             opening, notes = self._outcome(plane), []
-            tables = [Table("Crossings", self._crossings(plane), "For the starting point.")] * bool(plane.crossings)
-            if not self.placing.second_through:
-                level += " Both isoclines start through it, so that they meet there is assumed, not found."
+            tables = [Table("Crossings", self._crossings(plane), "With the point where it was at first.")] * bool(
+                plane.crossings
+            )
+            level += (
+                " Both isoclines start through it, so their meeting there is assumed, not found."
+                if tuple(self.second_start) == tuple(self.start)
+                else " The other isocline's level is chosen too, so the crossings are possibilities, not findings."
+            )
         title = (
             f"Isocline of {experiment.focal}"
             if plane is None

@@ -15,7 +15,7 @@ from estimators._methods.enclosure_isocline.reading import SATURATED, equation, 
 from estimators._stats.inference import NotEstimable
 from estimators._stats.lines import LineFit
 from estimators._words import counted, listed, number, p_value, span
-from estimators.result import Page, Table
+from estimators.result import Level, Note, Page, Table
 
 
 def avoidance_page(experiment: Experiment, shown: str | None) -> Page:
@@ -23,11 +23,15 @@ def avoidance_page(experiment: Experiment, shown: str | None) -> Page:
     if not len(experiment.contrasts):
         return Page(title=title, reading=reading(experiment))
     caption = "n counts nights of a pair, or for the adjusted coefficient trials: a test in a pair."
-    shown = shown if (experiment.contrasts.labels["set"] == shown).any() else None
+    notes = []
+    if shown is not None and not (experiment.contrasts.labels["set"] == shown).any():
+        text = f"Set {shown} has no slopes of {experiment.focal}, so all of its own sets are drawn."
+        notes, shown = [Note("set_without_slopes", text, Level.INFO)], None
     return Page(
         title=title,
         reading=reading(experiment),
         figures=[figures.state_space(experiment, shown)],
+        notes=notes,
         tables=[
             Table("Estimates, from all sets", _readable(experiment.estimates(), "competition", "avoidance"), caption)
         ],
@@ -58,7 +62,16 @@ def matching_page(experiment: Experiment) -> Page:
         fit, gap = experiment.match_of(nights), experiment.mean_of(nights.focal_gap)
         terms = [fit.slope.value, fit.slope.p, fit.intercept.value, fit.intercept.p] if isinstance(fit, LineFit) else []
         rows.append([pair, len(nights), gap.value, gap.p, *(terms or [np.nan] * 4)])
-    columns = ["Pair", "Nights", "First − second", "p of 0", "Slope", "p of slope 1", "Intercept", "p of intercept 0"]
+    columns = [
+        "Pair",
+        "Nights",
+        "First − second",
+        "p of no difference",
+        "Slope",
+        "p of slope 1",
+        "Intercept",
+        "p of intercept 0",
+    ]
     return Page(
         title=title,
         reading=[f"Without {experiment.competitor}, {experiment.focal} {verdict}.", detail],
@@ -169,7 +182,8 @@ def habitat_page(experiment: Experiment) -> Page:
             for name, term in found.items()
         ]
         trends = [
-            f"{'less' if found[name].value < 0 else 'more'} as {species} grows more active"
+            f"{'less' if found[name].value < 0 else 'more'} as {'it' if species == use.species else species} grows "
+            "more active"
             for name, species in (("focal", experiment.focal), ("competitor", experiment.competitor))
             if use.shifts(confidence) and found[name].significant(confidence)
         ]

@@ -62,8 +62,9 @@ class Roles:
                 yield Note("focal_not_free", text)
             elif len(experiment.sets) < len(self._free):
                 text = (
-                    f"{focal} is taken to have been free to move in set {listed(experiment.sets)}, where it was also "
-                    "tracked alone. If that is wrong, choose the sets in the options."
+                    f"{focal} is taken to have been free to move in set{'s' * (len(experiment.sets) > 1)} "
+                    f"{listed(experiment.sets)}, where it was also tracked alone. If that is wrong, choose the sets in "
+                    "the options."
                 )
                 yield Note("sets_divided", text, Level.INFO)
         tried = sorted({experiment.focal for experiment in experiments})

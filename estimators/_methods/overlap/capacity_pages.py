@@ -72,11 +72,11 @@ def _contradictions(periods: Mapping[str, Period]) -> pd.DataFrame:
             if index in period.indices:
                 capacities = period.capacities
                 above = capacities.contradictions(index, capacities.maximum)
-                row[f"{when}, minimum"] = int(capacities.contradictions(index, capacities.minimum).sum())
-                row[f"{when}, maximum"] = int(above.sum())
+                row[f"{when} min"] = int(capacities.contradictions(index, capacities.minimum).sum())
+                row[f"{when} max"] = int(above.sum())
                 over.append(set(np.array(period.use.species)[above]))
         if over:
-            rows.append(row | {"In every period": len(set.intersection(*over))})
+            rows.append(row | {"Always": len(set.intersection(*over))})
     return pd.DataFrame(rows)
 
 
@@ -102,7 +102,7 @@ def exclusion_page(periods: Mapping[str, Period], when: str) -> Page:
             f"cannot reach; those that mostly exclude ({listed(balance[balance < 0].index, 4)}) may be unable to use "
             "all of theirs."
         )
-    caption = f"In {when}, each species meets up to {counted(comparisons.max(), 'comparison')} in each role."
+    caption = f"{when}: each species meets up to {counted(comparisons.max(), 'comparison')} in each role."
     return Page(
         title=title,
         reading=[opening, detail] if exclusions.any() else ["No index predicts that one species excludes another."],

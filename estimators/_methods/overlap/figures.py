@@ -59,7 +59,7 @@ def capacity_map(period: Period) -> Figure:
         "Implied carrying capacity ÷ what the food allows",
         Axis("Index", categories=codes),
         Axis("Species", categories=species, reversed=True),
-        [_grid("Doublings", ratio, species, codes, "{:.1f}", None, "diverging")],
+        [_grid("log₂ of ratio", ratio, species, codes, "{:.2f}", None, "diverging")],
         caption="A ratio above 1 is a contradiction: the index implies more animals than the minimum ceiling can feed.",
     )
 

@@ -8,7 +8,7 @@ import pandas as pd
 from estimators._methods.overlap.figures import null_histogram, pair_map, use_map
 from estimators._methods.overlap.findings import COMBINED, Period, Settings, TwoDimensions
 from estimators._methods.overlap.indices import INDICES
-from estimators._methods.overlap.notes import CONCLUSION, FEW_ITEMS, powerless
+from estimators._methods.overlap.notes import FEW_ITEMS, powerless
 from estimators._methods.overlap.null_models import MODELS
 from estimators._words import counted, number, p_value
 from estimators.result import Page, Table
@@ -54,7 +54,7 @@ def overlap_page(period: Period, when: str, title: str) -> Page:
         caption = f"{period.settings.confidence * 100:g}% limits, from resampling each species' items."
     return Page(
         title=heading,
-        reading=[overlap_headline(period, title), CONCLUSION],
+        reading=[overlap_headline(period, title), "That suggests where to look for competition, but does not show it."],
         figures=[pair_map(title, species, found.value, symmetric=symmetric)],
         tables=[Table("Pairs", table.sort_values("Overlap", ascending=False, ignore_index=True), caption)],
     )
@@ -119,7 +119,7 @@ def null_headline(period: Period) -> str:
         return "There are too few species and resources to compare their overlap with chance."
     figures = f"mean {number(test.observed, 2)} against {number(test.simulated.mean(), 2)}, {p_value(test.p)}"
     if test.p >= 1 - period.settings.confidence:
-        return f"The species overlap about as much as chance would make them ({figures})."
+        return f"The species' overlap cannot be told from chance ({figures})."
     return (
         f"The species overlap {'more' if test.observed > test.simulated.mean() else 'less'} than by chance ({figures})."
     )

@@ -87,7 +87,7 @@ def estimate_effects(experiment: Experiment, confidence: float) -> Effects:
         floor = counting * (t_critical(1e9, confidence) / t_critical(df, confidence)) ** 2
         np.fill_diagonal(covariance, np.maximum(covariance.diagonal(), floor))
     effects = pd.Series(signs @ means.to_numpy(), species)
-    return Effects(means, effects, pd.DataFrame(covariance, species, species), df, int(sites), confidence)
+    return Effects(means, effects, pd.DataFrame(covariance, species, species), float(df), int(sites), confidence)
 
 
 def _degrees_of_freedom(sizes: np.ndarray) -> float:

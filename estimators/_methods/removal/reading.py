@@ -12,6 +12,7 @@ from estimators._words import counted, number, p_value, span
 from estimators.result import Level, Note
 
 _FEW_SITES = 4
+_SUGGESTIVE = 2  # a p below this multiple of the significance level is mentioned, as unproven
 _IMBALANCE = 0.25  # how far weighting sessions alike may move an effect, as a share of it, before that is reported
 
 
@@ -24,8 +25,10 @@ def headline(focal: str, removed: str, effects: Effects) -> str:
     change = "rose" if response.value > 0 else "fell" if response.value < 0 else "did not change"
     if math.isnan(response.p):
         return f"{focal} {change} where {removed} was removed, but these sites allow no test."
-    if not response.significant(effects.confidence):
+    if response.p >= _SUGGESTIVE * (1 - effects.confidence):
         return f"No clear response of {focal} to the removal of {removed}."
+    if not response.significant(effects.confidence):
+        return f"{focal} {change} where {removed} was removed, but with these sites that could still be chance."
     meaning = "evidence of competition" if response.value > 0 else "the opposite of competition"
     if not effects.effect(removed).significant(effects.confidence):
         return f"{focal} {change} on the treated sites, but it is not certain that {removed} was reduced."
@@ -47,7 +50,7 @@ def reading(focal: str, experiment: Experiment, effects: Effects) -> list[str]:
             f"{number(coefficient.value)}{limits}."
         )
     if effects.testable and effects.effect(focal).p >= 1 - effects.confidence:
-        sentences.append("That does not show that they do not compete: any value within the limits fits the data.")
+        sentences.append("Any value within the limits fits the data, so competition is neither shown nor ruled out.")
     return [headline(focal, removed, effects), " ".join(sentences)]
 
 
