@@ -66,7 +66,7 @@ def least_squares(products: np.ndarray, n: np.ndarray | int, *, absorbed: np.nda
     absorbed: how many terms were already taken out of the products, such as 1 for centring.
     """
     shape, terms = products.shape[:-2], products.shape[-1] - 1
-    work = products.reshape(-1, terms + 1, terms + 1).astype(float)
+    work: np.ndarray = products.reshape(-1, terms + 1, terms + 1).astype(float)
     floor = TOLERANCE * np.maximum(np.einsum("fii->fi", work), 1e-6)
     df = np.broadcast_to(n - absorbed - terms, shape)
     sound = df.ravel() > 0

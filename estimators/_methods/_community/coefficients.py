@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimators._estimates import estimate_table
+from estimators._estimates import LABELS, NUMBERS, estimate_table
 from estimators._stats.batched import Values
 from estimators._stats.inference import t_critical, t_test
 
@@ -38,12 +38,20 @@ def tidy(method: str, blocks: Sequence[Block], species: Sequence[str], confidenc
     source, focal, competitor, value, se, df, t, n = map(np.concatenate, zip(*parts, strict=True))
     distinct, place = np.unique(df, return_inverse=True)
     margin = t_critical(distinct, confidence)[place] * se
-    labels = {
-        "quantity": np.array([block.quantity for block in blocks], dtype=object)[source],
-        "session": np.array([block.session for block in blocks], dtype=object)[source],
-        "focal": np.array(species, dtype=object)[focal],
-        "competitor": np.array(species, dtype=object)[competitor],
-    }
-    numbers = {"value": value, "se": se, "low": value - margin, "high": value + margin, "p": t_test(t, 1.0, df), "n": n}
-    columns = {name: pd.Series(values, dtype=object) for name, values in labels.items()}
-    return estimate_table(method, pd.DataFrame(columns | numbers))
+    names, nothing = np.array(species, dtype=object), np.full(len(source), None)
+    quantities, sessions = np.array([(block.quantity, block.session) for block in blocks], dtype=object)[source].T
+    labels = [
+        np.full(len(source), method, dtype=object),
+        quantities,
+        names[focal],
+        names[competitor],
+        nothing,
+        sessions,
+    ]
+    numbers = [value, se, value - margin, value + margin, t_test(t, 1.0, df), n]
+    # Every value is finite already, and two blocks cost far less than a table made column by column.
+    halves = [
+        pd.DataFrame(np.column_stack(labels), columns=LABELS, dtype=object),
+        pd.DataFrame(np.column_stack(numbers), columns=NUMBERS),
+    ]
+    return pd.concat(halves, axis=1)

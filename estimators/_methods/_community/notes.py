@@ -33,7 +33,8 @@ def _rare_species(findings: Findings) -> Iterator[Note]:
     """Among the sessions in which anything could be fitted, those in which a species has no estimate."""
     request, columns = findings.request, findings.columns
     rows = (columns["quantity"] == PUBLISHED) & pd.notna(columns["session"])
-    sessions, fitted = len(set(columns["session"][rows])), {}
+    sessions = len(set(columns["session"][rows]))
+    fitted: dict[str, int] = {}
     for role, species in (("competitor", request.competitors), ("focal", request.focal)):
         fitted |= dict.fromkeys(request.names(species), 0)
         for name, _ in set(zip(columns[role][rows], columns["session"][rows], strict=True)):

@@ -69,7 +69,7 @@ def _pair_page(findings: Findings, focal: str, competitor: str) -> Page:
 
 
 def _side_by_side(findings: Findings, rows: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for kind, table in rows.items():
         columns |= {kind: table["value"], f"SE ({kind.lower()})": table["se"], f"p ({kind.lower()})": table["p"]}
     table = pd.DataFrame(columns).reindex([ALL_SESSIONS, *findings.sessions]).dropna(how="all")

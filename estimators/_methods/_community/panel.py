@@ -33,7 +33,7 @@ class Snapshot:
     @cached_property
     def caught(self) -> np.ndarray:
         """Whether each species was caught at all."""
-        return self.counts.any(axis=0)
+        return np.asarray(self.counts.any(axis=0))
 
     def find(self, places: np.ndarray) -> np.ndarray:
         """The row of each of these places, or −1 for one that was not trapped."""

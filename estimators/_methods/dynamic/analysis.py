@@ -86,8 +86,8 @@ def _design_notes(request: Request, steps: Sequence[Step]) -> Iterator[Note]:
             "published estimates should not be trusted. A third session would help.",
         )
     if lost := sum(len(s.first.places) + len(s.second.places) - 2 * len(s.rows) for s in steps):
-        text = f"A {unit} trapped in only one of two consecutive sessions is left out of that step ({counted(lost, 'case')})."
-        yield Note("not_trapped_in_both", text)
+        text = f"A {unit} trapped in only one of two consecutive sessions is left out of that step"
+        yield Note("not_trapped_in_both", f"{text} ({counted(lost, 'case')}).")
     yield from _uneven_gaps(request.panel)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -48,7 +49,8 @@ class DynamicPages:
             step, each = self.steps[panel.sessions.index(session)], np.arange(len(part))
             changes = step.changes(panel.indices(part["focal"]), panel.indices(part["competitor"]))
             products[part.index] = changes.products()[each, each]
-        fits, columns = published.fit(products), {}
+        fits = published.fit(products)
+        columns: dict[str, np.ndarray] = {}
         for name, index in (("a", CONSTANT), ("b", OWN), ("c", OTHER)):
             term = fits.term(index)
             columns |= {name: term.value, f"SE ({name})": term.se, f"p ({name})": t_test(term.t, 1.0, term.df)}
@@ -98,7 +100,7 @@ class DynamicPages:
     def _fit_page(self, changes: Changes, names: Sequence[str], focal: str, competitor: str, unit: str) -> Page:
         confidence, used = self.findings.request.confidence, changes.used[:, 0]
         own, other = f"b: {focal} before", f"c: {competitor} before"
-        x, labels = changes.others[used, 0], [names[row] for row in np.flatnonzero(used)]
+        x, labels = changes.others[used, 0], list(compress(names, used))
         regression = regress(changes.growth[used, 0], {own: changes.before[used, 0], other: x})
         alpha, b = regression.ratio(other, own, confidence), regression.term(own, confidence)
         derived = {
