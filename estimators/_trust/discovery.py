@@ -1,0 +1,17 @@
+"""Controlling the false discovery rate."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def q_values(p: ArrayLike) -> np.ndarray:
+    """Benjamini and Hochberg's (1995) adjusted p: q₍ᵢ₎ = min over j ≥ i of m·p₍ⱼ₎/j, for m tests in rising order of p.
+
+    Of the tests with q below a level, on average no more than that share are false alarms. A missing p is no test: it
+    is not counted, and has no q.
+    """
+    p = np.asarray(p, dtype=float)
+    order = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]
+    q = np.full(len(p), np.nan)
+    q[order] = np.minimum.accumulate((p[order] * len(order) / np.arange(1, len(order) + 1))[::-1])[::-1]
+    return q

@@ -1,0 +1,188 @@
+"""What one method's estimates say about one ordered pair of species, and how to put it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+from estimators._trust.basis import Basis
+from estimators._words import counted, listed, number, p_value, span
+
+
+class Finding(StrEnum):
+    """In the order in which they are listed."""
+
+    HARM = "Evidence of harm"
+    BENEFIT = "Evidence of benefit"
+    SMALL = "Small, if any"
+    UNKNOWN = "Cannot tell"
+
+    @property
+    def is_effect(self) -> bool:
+        return self in (Finding.HARM, Finding.BENEFIT)
+
+
+@dataclass(frozen=True, slots=True)
+class Coefficient:
+    """One estimate. `q` is its p allowing for the number of tests; published estimates have none."""
+
+    habitat: str | None
+    value: float
+    low: float
+    high: float
+    p: float
+    q: float
+
+    @property
+    def direction(self) -> Finding:
+        return Finding.HARM if self.value > 0 else Finding.BENEFIT
+
+    @property
+    def bound(self) -> float:
+        """The largest effect, of either sign, that the interval allows."""
+        return max(abs(self.low), abs(self.high)) if math.isfinite(self.low + self.high) else math.inf
+
+
+@dataclass(frozen=True, slots=True)
+class Tally:
+    """Of the tests of single sessions, how many found harm and how many benefit."""
+
+    tests: int = 0
+    harm: int = 0
+    benefit: int = 0
+
+    @property
+    def direction(self) -> Finding:
+        return Finding.HARM if self.harm >= self.benefit else Finding.BENEFIT
+
+    @property
+    def most(self) -> int:
+        return max(self.harm, self.benefit)
+
+    def __str__(self) -> str:
+        return f"{_noun(self.direction)} in {self.most:,} of {counted(self.tests, 'session')}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """`trusted` and `published` hold the estimates over all sessions, one for each habitat, the clearest first."""
+
+    focal: str
+    competitor: str
+    basis: Basis
+    alpha: float
+    trusted: Sequence[Coefficient] = ()
+    published: Sequence[Coefficient] = ()
+    trusted_sessions: Tally = Tally()
+    published_sessions: Tally = Tally()
+
+    @cached_property
+    def discoveries(self) -> list[Coefficient]:
+        return [found for found in self.trusted if found.q < self.alpha]
+
+    @cached_property
+    def bound(self) -> float:
+        """The largest effect that any habitat's interval allows; infinite if a habitat has none."""
+        if len(self.trusted) < max(1, len(self.published)):
+            return math.inf
+        return max(found.bound for found in self.trusted)
+
+    @cached_property
+    def finding(self) -> Finding:
+        if self.discoveries:
+            return self.discoveries[0].direction
+        return Finding.SMALL if self.bound <= self.basis.small else Finding.UNKNOWN
+
+    @property
+    def label(self) -> str:
+        """The verdict in a few words, for a table."""
+        if self.finding is Finding.SMALL:
+            return f"Smaller than {_rounded_up(self.bound)}, if any"
+        return f"{self.finding}{self._where(self.finding)}"
+
+    @property
+    def claim(self) -> str:
+        """Such as `Vole harms Mouse in Forest`, for a pair with an effect."""
+        effects = dict.fromkeys(found.direction for found in self.discoveries)
+        verbs = {Finding.HARM: "harms", Finding.BENEFIT: "benefits"}
+        parts = [f"{verbs[way]} {'it' if at else self.focal}{self._where(way)}" for at, way in enumerate(effects)]
+        return f"{self.competitor} {' but '.join(parts)}"
+
+    @property
+    def headline(self) -> str:
+        if self.finding.is_effect:
+            return f"There is evidence that {self.claim}."
+        if self.finding is Finding.SMALL:
+            size = f"{_rounded_up(self.bound)} {self.basis.unit}"
+            return f"Any effect of {self.competitor} on {self.focal} is smaller than {size}."
+        return f"These data cannot tell whether {self.competitor} affects {self.focal}."
+
+    @property
+    def reading(self) -> list[str]:
+        """The headline, the figures behind it, and why the published estimate differs if it does."""
+        remedy = self.basis.remedy if self.finding is Finding.UNKNOWN else ""
+        detail = " ".join(filter(None, [self._figures(), self._sessions(), remedy]))
+        return list(filter(None, [self.headline, detail, self.difference]))
+
+    @cached_property
+    def published_finding(self) -> Finding | None:
+        """What a reader of the published tests would conclude, if anything."""
+        if self.published and self.published[0].p < self.alpha:
+            return self.published[0].direction
+        sessions = self.published_sessions
+        return sessions.direction if not self.published and sessions.most > self.alpha * sessions.tests else None
+
+    @property
+    def published_label(self) -> str:
+        if self.published_finding is None:
+            return "Not significant" if self.published or self.published_sessions.tests else "No estimate"
+        return (_noun(self.published_finding) if self.published else str(self.published_sessions)).capitalize()
+
+    @property
+    def differs(self) -> bool:
+        """Whether the published tests would lead a reader to another conclusion."""
+        if not (self.published or self.published_sessions.tests):
+            return False
+        if self.published_finding is None:
+            return self.finding.is_effect
+        return all(found.direction is not self.published_finding for found in self.trusted if found.p < self.alpha)
+
+    @property
+    def difference(self) -> str:
+        """Why the published estimate says something else; empty if it does not."""
+        if not self.differs:
+            return ""
+        if self.published_finding is None:
+            return f"The published estimate misses this, as it can because {self.basis.trap}."
+        said = self.published_label.lower()
+        return f"The published estimate suggests {said}, but it can mislead because {self.basis.trap}."
+
+    def _where(self, direction: Finding) -> str:
+        habitats = [found.habitat for found in self.discoveries if found.habitat and found.direction is direction]
+        return f" in {listed(sorted(habitats), 3)}" if habitats else ""
+
+    def _figures(self) -> str:
+        if not self.trusted:
+            return "The data are too thin for an estimate that can be trusted."
+        first = self.trusted[0]
+        place, limits = f" in {first.habitat}" if first.habitat else "", span(first.low, first.high)
+        text = (
+            f"The {'adjusted ' * bool(self.basis.trap)}estimate{place} is {number(first.value, 2)} {self.basis.unit} "
+            f"({limits}, {p_value(first.p)}); above zero is harm."
+        )
+        if first.p < self.alpha <= first.q:
+            text += " That is a hint, but among so many tests chance alone would give one as strong."
+        return text
+
+    def _sessions(self) -> str:
+        sessions = self.trusted_sessions
+        return f"Taken one at a time, and allowing for their number, there is {sessions}." if sessions.most else ""
+
+
+def _noun(direction: Finding) -> str:
+    return "harm" if direction is Finding.HARM else "benefit"
+
+
+def _rounded_up(bound: float) -> str:
+    return f"{max(math.ceil(bound * 100), 1) / 100:.2f}"
