@@ -1,0 +1,113 @@
+"""What every simulated trapping world has: a design, the troubles of field data, and the tables that come of them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+from string import ascii_uppercase
+
+import numpy as np
+import pandas as pd
+
+from estimators.study import Study
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """Sites with a grid of stations each, lettered by row and numbered by column, trapped for some nights a session.
+
+    unequal_effort: a visit lasts anything from one night to `nights`.
+    traps: how many animals a station can hold in a night; None is any number.
+    """
+
+    sites: int = 8
+    rows: int = 5
+    columns: int = 6
+    sessions: int = 6
+    nights: int = 3
+    unequal_effort: bool = False
+    traps: int | None = None
+    start: date = date(2023, 4, 10)
+    gap: timedelta = timedelta(weeks=8)
+
+    @property
+    def stations(self) -> int:
+        return self.rows * self.columns
+
+    @property
+    def site_names(self) -> np.ndarray:
+        return np.array([f"G{number}" for number in range(1, self.sites + 1)])
+
+    @property
+    def station_names(self) -> np.ndarray:
+        return np.array([f"{row}{at + 1}" for row in ascii_uppercase[: self.rows] for at in range(self.columns)])
+
+    def station_table(self) -> pd.DataFrame:
+        names = {"site": np.repeat(self.site_names, self.stations), "station": np.tile(self.station_names, self.sites)}
+        return pd.DataFrame(names)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conditions:
+    """What makes field data hard. Each spread is the standard deviation of the logarithm of a multiplier of density.
+
+    abundance: multiplies every density, so that a small value gives low counts.
+    patchiness: lasting differences between sites and between stations, half of them felt by several species.
+    good_years: differences between sessions, and half as large between visits to a site, that all species share.
+    overdispersion: passing differences between places, each species' own.
+    passing_patches: passing differences between places that all species share, as a fall of seed makes.
+    survival: the chance that an animal is at its station again in the next session.
+    catchability: the chance that a tagged animal is caught in a night. With None there are no tags, and a visit of
+        full length counts every animal once.
+    roaming: the chance that a capture is made at a station next to the animal's own.
+    """
+
+    abundance: float = 1.0
+    patchiness: float = 0.4
+    good_years: float = 0.0
+    overdispersion: float = 0.0
+    passing_patches: float = 0.0
+    survival: float = 0.3
+    catchability: float | None = None
+    roaming: float = 0.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class World:
+    """Tidy tables for `Study.from_tables`. A capture is one row, with its `night` counted from 1.
+
+    truth: `quantity`, `focal`, `competitor`, `habitat` and `value`, in animals. Pairs with no row do not interact.
+    """
+
+    captures: pd.DataFrame
+    effort: pd.DataFrame
+    stations: pd.DataFrame
+    dates: Mapping[str, date]
+    truth: pd.DataFrame
+
+    @cached_property
+    def study(self) -> Study:
+        return Study.from_tables(self.captures, effort=self.effort, stations=self.stations, dates=self.dates)
+
+
+def multiplier(generator: np.random.Generator, spread: float, shape: tuple[int, ...]) -> np.ndarray:
+    """Lognormal, with mean 1."""
+    return generator.lognormal(-(spread**2) / 2, spread, shape)
+
+
+def good_years(design: Design, conditions: Conditions, generator: np.random.Generator) -> np.ndarray:
+    """The multiplier that all species share, by session and site."""
+    everywhere = multiplier(generator, conditions.good_years, (design.sessions, 1))
+    return everywhere * multiplier(generator, conditions.good_years / 2, (design.sessions, design.sites))
+
+
+def passing(shape: tuple[int, ...], conditions: Conditions, generator: np.random.Generator) -> np.ndarray:
+    """The multiplier that lasts for one session. The last axis is the species."""
+    shared = multiplier(generator, conditions.passing_patches, (*shape[:-1], 1))
+    return shared * multiplier(generator, conditions.overdispersion, shape)
+
+
+def lasting(shape: tuple[int, ...], tastes: np.ndarray, spread: float, generator: np.random.Generator) -> np.ndarray:
+    """The multiplier that stays with a place, for each species: half its own, half by its taste (±1) for the place."""
+    shared, own = generator.normal(size=(*shape, 1)), generator.normal(size=(*shape, len(tastes)))
+    return np.exp(spread * (shared * tastes + own) / np.sqrt(2) - spread**2 / 2)
