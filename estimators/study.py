@@ -123,21 +123,22 @@ class Study:
         """
         if measure not in ("captures", "individuals"):
             raise ValueError(f"The measure is 'captures' or 'individuals', not {measure!r}.")
-        kept = np.ones(len(self.units), dtype=bool)
-        if sessions is not None:
-            kept &= self.units["session"].isin(sessions).to_numpy()
+        labels = {name: self.units[name].array for name in ("session", "site", *by)}
+        labels["session"] = labels["session"].set_categories(self.sessions or [""], ordered=True)
+        kept = np.ones(len(self.units), dtype=bool) if sessions is None else labels["session"].isin(sessions)
         if "station" in by:
-            named = self.units["station"] != ""
-            kept &= (named | ~self.units["site"].isin(self.units["site"][named].unique())).to_numpy()
-        units = self.units.loc[kept, [*by, "trap_nights"]]
-        if "session" in by:
-            units["session"] = units["session"].cat.set_categories(self.sessions, ordered=True)
-        groups = units.groupby(list(by), observed=True)
+            named, site = labels["station"] != "", labels["site"].codes
+            kept &= named | ~np.isin(site, np.unique(site[named]))
+        key = np.zeros(kept.sum(), dtype=np.int64)
+        for name in by:
+            key = key * (len(labels[name].categories) + 1) + labels[name].codes[kept] + 1
+        _, first, group = np.unique(key, return_index=True, return_inverse=True)
+        grouped = {name: labels[name][np.flatnonzero(kept)[first]] for name in by}
+        grouped["trap_nights"] = np.bincount(group, self.units["trap_nights"].to_numpy()[kept], len(first))
         group_of_unit = np.full(len(kept), -1)
-        group_of_unit[kept] = groups.ngroup().to_numpy()
-        grouped = groups.size().index.to_frame(index=False)
-        grouped["trap_nights"] = np.bincount(group_of_unit[kept], units["trap_nights"], len(grouped))
-        return Census(grouped, tuple(self.species if species is None else species), measure, self, group_of_unit)
+        group_of_unit[kept] = group
+        counted = tuple(self.species if species is None else species)
+        return Census(pd.DataFrame(grouped), counted, measure, self, group_of_unit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,13 +155,12 @@ class Census:
     @cached_property
     def counts(self) -> pd.DataFrame:
         """A column for each species."""
-        return self._summed(self._animals["count"])
+        return self._summed(self._animals.count)
 
     @cached_property
     def noise(self) -> pd.DataFrame:
         """The counting variance of `counts`: Poisson in animals, so an animal caught k times adds k²."""
-        animals = self._animals
-        return self._summed(animals["count"].where(~animals["tagged"], animals["count"] ** 2))
+        return self._summed(self._animals.variance)
 
     @cached_property
     def variables(self) -> pd.DataFrame:
@@ -173,25 +173,34 @@ class Census:
         return values[kept].groupby(self._group_of_unit[kept]).agg(rules)
 
     @cached_property
-    def _animals(self) -> pd.DataFrame:
-        """What each tagged animal, and each record of untagged ones, adds to its cell of `counts`."""
+    def _animals(self) -> _Animals:
         captures = self._study.captures
+        species, tag, count = captures["species"].array, captures["tag"].array, captures["count"].to_numpy()
         group = self._group_of_unit[captures["unit"].to_numpy()]
-        column = pd.Index(self.species).get_indexer(captures["species"].cat.categories)[captures["species"].cat.codes]
-        tagged = (captures["tag"] != "").to_numpy()
-        count = captures["count"].to_numpy()
+        column = pd.Index(self.species).get_indexer(species.categories)[species.codes]
+        cell, tagged = group * len(self.species) + column, tag != ""
         if self.measure == "individuals" and not tagged.any():
             count = np.where(captures["recapture"] == 1, 0.0, count)
-        records = pd.DataFrame(
-            {"cell": group * len(self.species) + column, "tag": captures["tag"].cat.codes, "count": count}
-        )
         wanted = (group >= 0) & (column >= 0) & (count > 0)
-        known = records[wanted & tagged].groupby(["cell", "tag"], as_index=False)["count"].sum()
-        if self.measure == "individuals":
-            known["count"] = 1.0
-        return pd.concat([known.assign(tagged=True), records[wanted & ~tagged].assign(tagged=False)])
+        known, unknown, tags = wanted & tagged, wanted & ~tagged, max(len(tag.categories), 1)
+        animals, animal = np.unique(cell[known] * tags + tag.codes[known], return_inverse=True)
+        times = np.bincount(animal, count[known]) if self.measure == "captures" else np.ones(len(animals))
+        return _Animals(
+            np.append(animals // tags, cell[unknown]),
+            np.append(times, count[unknown]),
+            np.append(times**2, count[unknown]),
+        )
 
-    def _summed(self, weights: pd.Series) -> pd.DataFrame:
+    def _summed(self, weights: np.ndarray) -> pd.DataFrame:
         shape = len(self.units), len(self.species)
-        totals = np.bincount(self._animals["cell"], weights, shape[0] * shape[1]).astype(float, copy=False)
+        totals = np.bincount(self._animals.cell, weights, shape[0] * shape[1]).astype(float, copy=False)
         return pd.DataFrame(totals.reshape(shape), columns=list(self.species), copy=False)
+
+
+@dataclass(frozen=True, eq=False)
+class _Animals:
+    """What each tagged animal, and each record of untagged ones, adds to a cell of a census."""
+
+    cell: np.ndarray
+    count: np.ndarray
+    variance: np.ndarray

@@ -46,16 +46,15 @@ def test_a_known_isodar_is_recovered_from_simulated_counts():
 
 
 def test_low_counts_fool_the_published_intercept_but_not_the_adjusted_one():
-    generator, published, adjusted = np.random.default_rng(2), [], []
-    for _ in range(60):
-        level = generator.gamma(3, 0.7, 200)
-        found = estimates(
-            run("isodar", study_of(generator.poisson(4 * level), generator.poisson(level), sites=20), draws=99)
-        )
-        published.append(found.p["intercept"] < 0.05)
-        adjusted.append(found.p.get("intercept_adjusted", 1) < 0.05)
-    assert np.mean(published) > 0.6
-    assert np.mean(adjusted) <= 0.1
+    generator = np.random.default_rng(2)
+    design = pd.MultiIndex.from_product([range(60), range(10), range(20)], names=["species", "session", "site"])
+    design, level = design.to_frame(index=False), generator.gamma(3, 0.7, len(design))
+    counts = {"Wood": generator.poisson(4 * level), "Heath": generator.poisson(level)}
+    captures = pd.concat(design.assign(station=name, habitat=name, count=count) for name, count in counts.items())
+    found = run("isodar", Study.from_tables(captures), draws=99).estimates
+    alarms = (found["p"] < 0.05).groupby(found["quantity"]).mean()
+    assert alarms["intercept"] > 0.6
+    assert alarms["intercept_adjusted"] <= 0.1
 
 
 @pytest.mark.parametrize(

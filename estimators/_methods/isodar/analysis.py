@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import pandas as pd
 
@@ -15,6 +16,7 @@ from estimators._methods.isodar.reading import cautions, headline, reading
 from estimators._replicates import REPLICATE, Matcher
 from estimators._stats.inference import NotEstimable
 from estimators._stats.lines import FITS
+from estimators._trust.chance_button import chance_action
 from estimators._words import counted, listed
 from estimators.method import Progress
 from estimators.result import Note, Page, Result, Selector, Table, View
@@ -56,7 +58,10 @@ def isodar(
         except NotEstimable as reason:
             outcomes[species, pair] = reason
 
-    findings = _Findings(outcomes, settings, scale.unit)
+    used = {"sessions": sessions, "replicate": replicate, "fit": fit, "confidence": confidence}
+    findings = _Findings(
+        outcomes, settings, scale.unit, used | {"measure": scale.measure, "per_effort": scale.per_effort}
+    )
     kinds = {sets[0].kind for sets in matched.values()}
     return Result(
         method="isodar",
@@ -77,6 +82,7 @@ class _Findings:
     """By species and pair of habitats."""
     settings: Settings
     unit: str
+    options: Mapping[str, Any]
 
     @property
     def fitted(self) -> list[Isodar]:
@@ -119,6 +125,7 @@ class _Findings:
         return Page(
             title=title,
             reading=reading(found),
+            actions=[chance_action("isodar", focal, None, {**self.options, "habitats": (found.upright, found.level)})],
             figures=isodar_figures(found, self.unit),
             tables=[Table("Estimates", estimates, caption)],
             diagnostics=found.residuals.diagnostics(f"{focal} in {found.upright}"),

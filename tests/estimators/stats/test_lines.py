@@ -1,3 +1,5 @@
+from itertools import permutations
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -84,10 +86,9 @@ def test_places_along_the_line_are_uncorrelated_with_the_residuals():
 
 def test_the_permutation_test_agrees_with_the_exact_one():
     x, y = X[:7], Y[:7]
-    exact = stats.permutation_test(
-        (y,), lambda v: abs(stats.pearsonr(x, v).statistic), permutation_type="pairings", alternative="greater"
-    )
-    assert permutation_p(x, y, 20_000, np.random.default_rng(1)) == pytest.approx(exact.pvalue, abs=0.008)
+    sizes = np.abs(np.array(list(permutations(y - y.mean()))) @ x)
+    exact = np.mean(sizes >= sizes[0] - 1e-9)
+    assert permutation_p(x, y, 20_000, np.random.default_rng(1)) == pytest.approx(exact, abs=0.008)
 
 
 @pytest.mark.parametrize(
