@@ -10,8 +10,9 @@ from app.cli import printing
 from app.cli.arguments import Refusal
 from app.export.census import write_census
 from app.project import file
+from app.project.listing import as_json, data_notes, result_notes
 from app.project.model import Analysis, Project
-from app.project.outcomes import compute, overview, record, title_of
+from app.project.outcomes import compute, overview, records, title_of
 from app.project.prepared import Prepared, prepare
 from app.project.writing import write_file
 from app.sheets.sources import load_source
@@ -22,7 +23,7 @@ def census(options: Namespace) -> None:
     prepared = _prepared(_opened(options)[0])
     if prepared.study.units.empty:
         raise Refusal("A census needs trapping records. Name a sheet of captures: sympatry census FILE.")
-    printing.print_notes(printing.data_notes(prepared))
+    printing.print_notes(data_notes(prepared))
     write_census(prepared.study, sys.stdout)
 
 
@@ -36,25 +37,23 @@ def analyse(options: Namespace) -> None:
         raise Refusal("Name the sheets to analyse (sympatry analyse FILE), or try: sympatry analyse --example")
     prepared = _prepared(project)
     analyses, skipped = _planned(project, prepared.study, options.method, dict(options.set))
-    outcomes = [compute(analysis, prepared, None, saved.recorded_for(project, analysis)) for analysis in analyses]
+    outcomes = [compute(analysis, prepared, None, saved.recorded_for(project.data, analysis)) for analysis in analyses]
     if refusals := [outcome.refusal for outcome in outcomes if outcome.refusal]:
         if options.method or len(refusals) == len(outcomes):
             raise Refusal("\n".join(dict.fromkeys(refusals)))
         skipped += [Note("not_run", refusal) for refusal in refusals]
     side_by_side = overview(outcomes)
 
-    notes = [*printing.data_notes(prepared), *((None, note) for note in skipped), *printing.result_notes(outcomes)]
+    notes = [*data_notes(prepared), *((None, note) for note in skipped), *result_notes(outcomes)]
     printing.print_notes(notes)
     if options.json:
-        printing.print_json(outcomes, side_by_side, notes)
+        print(as_json(outcomes, side_by_side, notes))
     else:
         printing.print_summary(prepared, outcomes, side_by_side)
     if options.save:
         for analysis in analyses:
             project = project.with_analysis(analysis)
-        recorded = {a.id: held for a in project.chosen if (held := saved.recorded_for(project, a))}
-        recorded |= {outcome.analysis.id: record(outcome.result) for outcome in outcomes if outcome.result}
-        file.save(project, options.save, recorded, over=saved)
+        file.save(project, options.save, records(project, outcomes, saved), over=saved)
     for path in options.report:
         from app.export.report import report_bytes
 

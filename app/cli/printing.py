@@ -1,66 +1,25 @@
-"""What the commands print: a summary for people, JSON for programs, and notes on standard error."""
+"""What the commands print: a summary for people, and notes on standard error."""
 
-import json
 import sys
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from app import __version__
 from app.export.tables import is_number, shown
+from app.project.listing import MethodNote
 from app.project.outcomes import Outcome
 from app.project.prepared import Prepared
-from app.sheets.problems import Severity
-from estimators import METHODS, Level, Note, Result
+from estimators import METHODS, Level, Result
 from estimators._estimates import readable
-
-MethodNote = tuple[str | None, Note]
-"""A note, and the method that gave it if any did."""
 
 _WIDTH = 110
 _MOST_ROWS = 30
-_MOST_PAGES = 12
 
 
-def data_notes(prepared: Prepared) -> Iterator[MethodNote]:
-    for problem in prepared.reading.problems:
-        level = Level.INFO if problem.severity is Severity.INFO else Level.CAUTION
-        yield None, Note(problem.code, problem.message, level)
-    yield from ((None, note) for note in prepared.notes)
-
-
-def result_notes(outcomes: Sequence[Outcome]) -> Iterator[MethodNote]:
-    """The notes of each whole analysis, and the cautions that the window shows on its first pages."""
-    for result in (outcome.result for outcome in outcomes if outcome.result):
-        yield from ((result.method, note) for note in result.notes)
-        for page in result.views[0].pages(_MOST_PAGES) if result.views else ():
-            own = (note for note in page.notes if note not in result.notes)
-            yield from ((result.method, Note(n.code, f"{page.title}: {n.text}", n.level)) for n in own)
-
-
-def print_notes(notes: Iterator[MethodNote] | Sequence[MethodNote]) -> None:
+def print_notes(notes: Iterable[MethodNote]) -> None:
     for note in dict.fromkeys(note for _, note in notes):
         print(f"{'Note' if note.level is Level.INFO else 'Caution'}: {note.text}", file=sys.stderr)
-
-
-def print_json(outcomes: Sequence[Outcome], overview: Result | None, notes: Sequence[MethodNote]) -> None:
-    results = {outcome.analysis.id: outcome.result for outcome in outcomes if outcome.result}
-    estimates = []
-    for analysis, result in results.items():
-        table = result.estimates.assign(n=result.estimates["n"].round().astype("Int64"), analysis=analysis)
-        estimates += table.astype(object).where(table.notna(), None).to_dict("records")
-    document = {
-        "version": __version__,
-        "estimates": estimates,
-        "notes": [{"code": n.code, "level": n.level, "method": method, "text": n.text} for method, n in notes],
-        "analyses": [
-            {"analysis": name, "method": r.method, "options": dict(r.options), "reading": list(r.reading)}
-            for name, r in results.items()
-        ],
-        "overview": list(overview.reading) if overview else [],
-    }
-    print(json.dumps(document, ensure_ascii=False, allow_nan=False))
 
 
 def print_summary(prepared: Prepared, outcomes: Sequence[Outcome], overview: Result | None) -> None:

@@ -15,7 +15,7 @@ from estimators._words import counted, listed
 def plot_names(tracks: pd.DataFrame) -> pd.Series:
     """Each track record's plot, as a site. Where every pair calls its plots A and B, the pair is part of the name."""
     plots = tracks[["pair", "plot"]].drop_duplicates()
-    repeated = plots["plot"].duplicated().any()
+    repeated = not plots["plot"].is_unique
     names = [f"Plot {plot}" + f" of pair {pair}" * repeated for pair, plot in plots.itertuples(index=False)]
     return as_labels(tracks[["pair", "plot"]].merge(plots.assign(site=names), how="left")["site"])
 

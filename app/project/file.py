@@ -49,9 +49,9 @@ class Saved:
     path: Path | None = None
     fingerprint: str = ""
 
-    def recorded_for(self, project: Project, analysis: Analysis) -> Recorded | None:
+    def recorded_for(self, data: Data, analysis: Analysis) -> Recorded | None:
         """The saved estimates, if they are of this very analysis of these very data."""
-        same = project.data == self.project.data and analysis.options == self.project.analysis(analysis.id).options
+        same = data == self.project.data and analysis.options == self.project.analysis(analysis.id).options
         return self.recorded.get(analysis.id) if same else None
 
 

@@ -6,7 +6,7 @@ These values are saved, so a field is never renamed or removed without a migrati
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count
-from pathlib import Path
+from pathlib import PurePath
 from typing import Any
 
 from app.project.assignments import Assignments
@@ -24,11 +24,9 @@ class Data:
     def with_sources(self, sources: Iterable[Source]) -> "Data":
         """Add files. One that is already here, by its path or its contents, is reloaded and keeps its choices."""
         held = {source.name: source for source in self.sources}
-        arrived: set[str] = set()
         for source in sources:
-            name = _name_for(source, held, arrived)
+            name = _name_for(source, held)
             held[name] = replace(source, name=name)
-            arrived.add(name)
         return replace(self, sources=tuple(held.values()))
 
     def with_replacement(self, name: str, source: Source) -> "Data":
@@ -39,15 +37,13 @@ class Data:
         return replace(self, sources=tuple(source for source in self.sources if source.name != name))
 
 
-def _name_for(source: Source, held: Mapping[str, Source], arrived: set[str]) -> str:
+def _name_for(source: Source, held: Mapping[str, Source]) -> str:
     for other in held.values():
         if (source.path and other.path == source.path) or (other.name, other.content) == (source.name, source.content):
             return other.name
-    # The same name with its old file gone is that file on another laptop, or moved.
-    namesake = held.get(source.name)
-    if namesake is None or (source.name not in arrived and not Path(namesake.path).is_file()):
+    if source.name not in held:
         return source.name
-    path = Path(source.name)
+    path = PurePath(source.name)
     return next(name for number in count(2) if (name := f"{path.stem} ({number}){path.suffix}") not in held)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import estimators
-from app.project.file import Recorded
+from app.project.file import Recorded, Saved
 from app.project.model import Analysis, Data, Project
 from app.project.prepared import Prepared
 from estimators import METHODS, AnalysisError, Note, Page, Progress, Result, Table, View
@@ -57,7 +57,13 @@ def overview(outcomes: Sequence[Outcome]) -> Result | None:
     return estimators.compare([outcome.result for outcome in outcomes if outcome.result])
 
 
-def record(result: Result) -> Recorded:
+def records(project: Project, outcomes: Sequence[Outcome], saved: Saved) -> dict[str, Recorded]:
+    """The estimates to save with a project: those just computed, or else those that it was opened with."""
+    kept = {a.id: held for a in project.chosen if (held := saved.recorded_for(project.data, a))}
+    return kept | {o.analysis.id: _record(o.result) for o in outcomes if o.result and o.is_current(project)}
+
+
+def _record(result: Result) -> Recorded:
     table = result.estimates[[*LABELS, *NUMBERS]]
     return Recorded(table.to_csv(index=False, float_format="%.12g", lineterminator="\n", chunksize=2000).encode())
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from app.project.assigning import assigned, assignment_notes, trimmed
 from app.project.model import Data
+from app.sheets.problems import Problem, Severity
 from app.sheets.reading import Reading, read
 from estimators import Note, Progress, Study
 
@@ -32,3 +33,8 @@ def prepare(data: Data, progress: Progress | None = None, earlier: Prepared | No
     whole = assigned(reading.study, data.assignments)
     study = trimmed(whole, data.assignments)
     return Prepared(data, reading, whole, study, tuple(assignment_notes(whole, study, data.assignments)))
+
+
+def unreadable(data: Data, why: str) -> Prepared:
+    """What stands in when the reading itself has failed."""
+    return Prepared(data, Reading(problems=(Problem("fault", Severity.STOP, why),)), Study(), Study(), ())

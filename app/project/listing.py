@@ -1,0 +1,50 @@
+"""Everything that was found, listed for programs: the notes, and the JSON document. Its keys never change."""
+
+import json
+from collections.abc import Iterator, Sequence
+
+from app import __version__
+from app.project.outcomes import Outcome
+from app.project.prepared import Prepared
+from app.sheets.problems import Severity
+from estimators import Level, Note, Result
+
+MethodNote = tuple[str | None, Note]
+"""A note, and the method that gave it if any did."""
+
+_MOST_PAGES = 12
+
+
+def data_notes(prepared: Prepared) -> Iterator[MethodNote]:
+    for problem in prepared.reading.problems:
+        level = Level.INFO if problem.severity is Severity.INFO else Level.CAUTION
+        yield None, Note(problem.code, problem.message, level)
+    yield from ((None, note) for note in prepared.notes)
+
+
+def result_notes(outcomes: Sequence[Outcome]) -> Iterator[MethodNote]:
+    """The notes of each whole analysis, and the cautions that the window shows on its first pages."""
+    for result in (outcome.result for outcome in outcomes if outcome.result):
+        yield from ((result.method, note) for note in result.notes)
+        for page in result.views[0].pages(_MOST_PAGES) if result.views else ():
+            own = (note for note in page.notes if note not in result.notes)
+            yield from ((result.method, Note(n.code, f"{page.title}: {n.text}", n.level)) for n in own)
+
+
+def as_json(outcomes: Sequence[Outcome], overview: Result | None, notes: Sequence[MethodNote]) -> str:
+    results = {outcome.analysis.id: outcome.result for outcome in outcomes if outcome.result}
+    estimates = []
+    for analysis, result in results.items():
+        table = result.estimates.assign(n=result.estimates["n"].round().astype("Int64"), analysis=analysis)
+        estimates += table.astype(object).where(table.notna(), None).to_dict("records")
+    document = {
+        "version": __version__,
+        "estimates": estimates,
+        "notes": [{"code": n.code, "level": n.level, "method": method, "text": n.text} for method, n in notes],
+        "analyses": [
+            {"analysis": name, "method": r.method, "options": dict(r.options), "reading": list(r.reading)}
+            for name, r in results.items()
+        ],
+        "overview": list(overview.reading) if overview else [],
+    }
+    return json.dumps(document, ensure_ascii=False, allow_nan=False)
