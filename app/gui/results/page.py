@@ -26,6 +26,7 @@ class PageView(QWidget):
     """An `Action` was chosen."""
     revealed = Signal(object)
     """A widget of the page should be scrolled into sight."""
+    completed = Signal()
 
     def __init__(self, page: Page, notes: Sequence[Note] = ()) -> None:
         """`notes` are those of the whole result."""
@@ -37,18 +38,19 @@ class PageView(QWidget):
         self.setLayout(self._column)
         self._parts = self._built()
         # The top of the page at once, and the rest piece by piece, so that a long page never holds up the window.
-        for _ in range(2):
-            self._add_part()
-        self._timer = QTimer(self, interval=0)
+        self._timer = QTimer(self, interval=1)
         self._timer.timeout.connect(self._add_part)
         self._timer.start()
+        for _ in range(2):
+            self._add_part()
 
     def _add_part(self) -> None:
         if part := next(self._parts, None):
             self._column.insertWidget(self._column.count() - 1, part)
-        elif hasattr(self, "_timer"):
+        else:
             self.complete = True
             self._timer.stop()
+            self.completed.emit()
 
     def _built(self) -> Iterator[QWidget]:
         page = self.page

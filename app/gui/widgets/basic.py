@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QMainWindow,
+    QMenu,
     QPushButton,
     QScrollArea,
     QVBoxLayout,
@@ -24,6 +25,7 @@ from PySide6.QtWidgets import (
 STRETCH = None
 """In a row or column, the place that takes up the spare room."""
 Part = QWidget | QLayout | None
+Entry = tuple[str, Callable[[], object] | None]
 
 
 def tip(text: str) -> str:
@@ -90,6 +92,23 @@ def button(label: str, action: Callable[[], object], *, primary: bool = False, h
     return made
 
 
+def menu_button(label: str, entries: Callable[[], Iterable[Entry]], *, hint: str = "") -> QPushButton:
+    """A button whose menu is filled each time that it opens. An entry with no action is greyed out."""
+    made = button(label, bool, hint=hint)
+    menu = QMenu(made)
+
+    def fill() -> None:
+        menu.clear()
+        for text, action in entries():
+            item = menu.addAction(literal(text))
+            item.setEnabled(action is not None)
+            item.triggered.connect(lambda _=False, action=action: action())
+
+    menu.aboutToShow.connect(fill)
+    made.setMenu(menu)
+    return made
+
+
 class Choice(QComboBox):
     """A menu of values with readable names. It tells of the user's own choices only."""
 
@@ -144,8 +163,16 @@ def column(*parts: Part, margin: int = 0, spacing: int = 8) -> QVBoxLayout:
     return layout
 
 
-def panel(layout: QLayout) -> QWidget:
+def wide(layout: QBoxLayout, index: int) -> QBoxLayout:
+    """Give the spare room to one part."""
+    layout.setStretch(index, 1)
+    return layout
+
+
+def panel(layout: QLayout, *, width: int | None = None) -> QWidget:
     widget = QWidget()
+    if width:
+        widget.setFixedWidth(width)
     widget.setLayout(layout)
     return widget
 

@@ -141,6 +141,11 @@ class SteadyTableView(QTableView):
         # Painting from Python keeps the interpreter's lock, for which each cell would otherwise queue behind a worker.
         super().paintEvent(event)
 
+    def selected(self, first: str, last: str) -> list[int]:
+        """The rows (top, bottom) or columns (left, right) with a selected cell, without listing every cell."""
+        spans = (range(getattr(part, first)(), getattr(part, last)() + 1) for part in self.selectionModel().selection())
+        return sorted(set().union(*spans))
+
     def fit_columns(self, texts: Callable[[int, int], str], rows: int, headings: Sequence[str]) -> None:
         """Size columns by their first rows, which is far quicker than asking Qt to."""
         measure = self.fontMetrics().horizontalAdvance
@@ -173,11 +178,11 @@ class FrameView(SteadyTableView):
 
     def chosen_rows(self) -> list[int]:
         """The positions, in the frame, of the rows with a selected cell."""
-        return self.frame_model.order[self._selected("top", "bottom")].tolist()
+        return self.frame_model.order[self.selected("top", "bottom")].tolist()
 
     def copy(self, *, whole: bool = False) -> None:
         model = self.frame_model
-        rows, columns = self._selected("top", "bottom"), self._selected("left", "right")
+        rows, columns = self.selected("top", "bottom"), self.selected("left", "right")
         if whole or not rows:
             rows, columns = list(range(model.rowCount())), list(range(model.columnCount()))
         copy_table([model.headings[index] for index in columns], model.block(rows, columns).to_numpy(object).tolist())
@@ -192,10 +197,6 @@ class FrameView(SteadyTableView):
         super().resizeEvent(event)
         if event.size().width() != event.oldSize().width():
             self._fit_rows()
-
-    def _selected(self, first: str, last: str) -> list[int]:
-        spans = (range(getattr(part, first)(), getattr(part, last)() + 1) for part in self.selectionModel().selection())
-        return sorted(set().union(*spans))
 
     def _fit_rows(self) -> None:
         if not self._fitted:
@@ -219,7 +220,7 @@ class FrameView(SteadyTableView):
 class TablePanel(QWidget):
     """A table under its title, with a filter where it is long, and a Copy button."""
 
-    def __init__(self, title: str = "", caption: str = "", *, fitted: bool = False) -> None:
+    def __init__(self, title: str = "", caption: str = "", *, fitted: bool = False, plain_title: bool = False) -> None:
         super().__init__()
         self.view = FrameView(fitted=fitted)
         self.filter = QLineEdit(placeholderText="Filter rows", clearButtonEnabled=True)
@@ -228,7 +229,7 @@ class TablePanel(QWidget):
         copy = button("Copy table", self._copy, hint="Copy it, to paste into Word or Excel")
         copy.setProperty("small", True)
         top = row(STRETCH, self.filter, copy)
-        top.insertWidget(0, Text(title, bold=True), 100)
+        top.insertWidget(0, Text(title, bold=not plain_title), 100)
         self.setLayout(
             column(top, self.view, *([Text(caption, quiet=True).selectable()] if caption else []), spacing=4)
         )

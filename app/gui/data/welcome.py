@@ -1,0 +1,58 @@
+"""The first screen. It needs nothing but Qt, so it is up before the science has loaded."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QGridLayout
+from resources.examples import EXAMPLES
+
+from app.gui.settings import recent_projects
+from app.gui.tab import Desk, Pane
+from app.gui.widgets.basic import STRETCH, Text, button, clear, column, heading, panel, row, scrolling, wide
+
+
+class Welcome(Pane):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.open = button("Open sheets or a project…", desk.filing.choose_and_open, primary=True)
+        self.open.setMinimumHeight(36)
+        blank = button(
+            "Save a blank workbook to fill in…",
+            desk.exporting.save_blank_workbook,
+            hint="An Excel workbook with the usual columns and a sheet of instructions",
+        )
+        words = (
+            Text("Drop your trap sheets here", size=1.5, bold=True),
+            Text("Excel, OpenDocument or CSV, as you keep them, several at once. Your files are never changed."),
+        )
+        for text in words:
+            text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        drop = QFrame()
+        drop.setProperty("card", "drop")
+        drop.setLayout(column(STRETCH, *words, row(STRETCH, self.open, blank, STRETCH), STRETCH, margin=16, spacing=12))
+        drop.setMinimumHeight(190)
+
+        examples = QGridLayout()
+        examples.setColumnStretch(1, 1)
+        for line, example in enumerate(EXAMPLES):
+            examples.addWidget(button(example.title, partial(desk.filing.open_example, example)), line, 0)
+            examples.addWidget(Text(example.summary, quiet=True), line, 1)
+        self._recent = column(spacing=4)
+        walk = button("Read the walk-through", partial(desk.open_manual, "walk-through.md"))
+        side = panel(column(heading("Recent projects"), self._recent, heading("New here?"), walk, STRETCH), width=230)
+        below = wide(row(column(heading("Or try an example (simulated data)"), examples, STRETCH), side, spacing=28), 0)
+        title = Text("Do your species compete, where, and how far can you trust that?", size=1.3)
+        content = panel(column(title, drop, below, STRETCH, margin=20, spacing=16))
+        content.setMaximumWidth(1150)
+        area = scrolling(content)
+        area.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+        self.setLayout(column(area))
+
+    def refresh(self) -> None:
+        recent = recent_projects()[:5]
+        if self.is_new("recent", recent):
+            clear(self._recent)
+            for path in recent:
+                self._recent.addWidget(button(path.stem, partial(self.desk.filing.open, [path]), hint=str(path)))
+            if not recent:
+                self._recent.addWidget(Text("None yet.", quiet=True))

@@ -1,0 +1,53 @@
+"""A method's card: the question that it answers, and whether it is ready."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFocusEvent, QMouseEvent, QResizeEvent
+from PySide6.QtWidgets import QFrame, QSizePolicy
+
+from app.gui.widgets.basic import Text, button, column, row, tip, wide
+from estimators import Method
+
+
+class Card(QFrame):
+    def __init__(self, method: Method, chosen: Callable[[], object], run: Callable[[], object]) -> None:
+        super().__init__(focusPolicy=Qt.FocusPolicy.StrongFocus, accessibleName=method.question)
+        self._method, self._chosen, self._state = method, chosen, ""
+        self.status = Text(quiet=True, wrap=False)
+        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.run = button("Run", run, primary=True)
+        self.run.setAccessibleName(f"Run {method.title}")
+        self.run.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setProperty("card", "plain")
+        self.setLayout(
+            wide(row(column(Text(method.question, bold=True), self.status, spacing=1), self.run, margin=6), 0)
+        )
+
+    def show_state(self, obstacle: str | None, *, chosen: bool) -> None:
+        missing = (obstacle or "").split(". ")[0].rstrip(".")
+        self._state = f"{self._method.title}  ·  {missing or '✓ ready'}"
+        self._elide()
+        self.setToolTip(tip(obstacle or ""))
+        self.run.setEnabled(obstacle is None)
+        self.setProperty("card", "chosen" if chosen else "plain")
+        self.style().polish(self)
+        self.update()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        if event.reason() in _BY_THE_USER:
+            self._chosen()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._chosen()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._elide()
+
+    def _elide(self) -> None:
+        self.status.setText(
+            self.fontMetrics().elidedText(self._state, Qt.TextElideMode.ElideRight, self.status.width())
+        )
+
+
+_BY_THE_USER = (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)

@@ -1,0 +1,92 @@
+"""Stepping through the pages of a view, which are built off the GUI thread as they are asked for."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from app.gui.results.page import PageView
+from app.gui.widgets.basic import Choice, Text, button, clear, column, refill, row, scrolling
+from app.gui.workspace import Workspace
+from app.home import log_fault
+from estimators import Page, Result, Selector, View
+
+_MANY_VALUES = 3
+
+
+class Browser(QWidget):
+    followed = Signal(object)
+    asked = Signal(object)
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._worker = workspace.new_worker()
+        self.choices: dict[str, str] = {}
+        """The latest value of each selector, by name, so that a species or session stays chosen from view to view."""
+        self.menus: dict[str, Choice] = {}
+        self.page: PageView | None = None
+        self._shown: tuple[Result, View] | None = None
+        self._selectors, self.area = row(spacing=4), scrolling()
+        self.setLayout(column(self._selectors, self.area, spacing=6))
+
+    def show_view(self, result: Result, view: View, choices: Mapping[str, str]) -> None:
+        self._shown, self.choices = (result, view), dict(choices)
+        self._clear_selectors()
+        for selector in view.selectors:
+            self._add_selector(selector)
+        self._selectors.addStretch(1)
+        self._build(keep_place=False)
+
+    def show_words(self, title: str, *paragraphs: str) -> None:
+        self._worker.cancel()
+        self._shown = None
+        self._clear_selectors()
+        self._show(Page(title=title, reading=[title, *paragraphs]), keep_place=False)
+
+    def _clear_selectors(self) -> None:
+        clear(self._selectors)
+        self.menus = {}
+
+    def _add_selector(self, selector: Selector) -> None:
+        held = self.choices.get(selector.name)
+        value = held if held in selector.values else selector.initial or selector.values[0]
+        menu = self.menus[selector.name] = Choice(selector.values, lambda _: self._build()).show_value(value)
+        menu.setAccessibleName(selector.label)
+        parts: list[QWidget] = [Text(selector.label, wrap=False), menu]
+        if len(selector.values) > _MANY_VALUES:
+            for arrow, step, word in (("◀", -1, "Previous"), ("▶", 1, "Next")):
+                parts.append(
+                    stepper := button(arrow, partial(self._step, menu, step), hint=f"{word} {selector.label.lower()}")
+                )
+                stepper.setFixedWidth(26)
+        self._selectors.addLayout(row(*parts, spacing=3))
+        self._selectors.addSpacing(10)
+
+    def _step(self, menu: Choice, step: int) -> None:
+        menu.setCurrentIndex((menu.currentIndex() + step) % menu.count())
+        self._build()
+
+    def _build(self, *, keep_place: bool = True) -> None:
+        if self._shown:
+            view, chosen = self._shown[1], {name: menu.value for name, menu in self.menus.items()}
+            self.choices = chosen
+            show = partial(self._show, keep_place=keep_place)
+            self._worker.start("Drawing", lambda _: view.page(**chosen), show, lambda error: show(_fault_page(error)))
+
+    def _show(self, page: Page, *, keep_place: bool) -> None:
+        bar, old = self.area.verticalScrollBar(), self.page
+        place = bar.value() * keep_place
+        self.page = PageView(page, self._shown[0].notes if self._shown else ())
+        self.page.followed.connect(self.followed)
+        self.page.asked.connect(self.asked)
+        self.page.revealed.connect(lambda widget: bar.setValue(widget.y() - 8))
+        if place and old:  # room for the parts still to come, so that the same table stays in sight
+            self.page.setMinimumHeight(place + self.area.viewport().height())
+            self.page.completed.connect(partial(self.page.setMinimumHeight, 0))
+        refill(self.area, self.page)
+        bar.setValue(place)
+
+
+def _fault_page(error: BaseException) -> Page:
+    return Page(title="", reading=["This page could not be drawn.", f"{log_fault(error)} The other pages still work."])

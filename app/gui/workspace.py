@@ -1,0 +1,234 @@
+"""The open project and all that follows from it. Every edit comes through here, and every tab redraws from here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import PurePath
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+
+from app.gui.worker import Progress, Worker
+from app.home import log_fault
+from app.project.assignments import Assignments
+from app.project.file import Saved
+from app.project.history import History
+from app.project.model import Analysis, Data, Project
+from app.project.writing import FileError
+from app.sheets.choices import Choices
+from app.sheets.problems import SheetError
+
+if TYPE_CHECKING:
+    from app.gui.widgets.notice import Offer
+    from app.project.outcomes import Outcome
+    from app.project.prepared import Prepared
+    from estimators import Result
+
+
+class Workspace(QObject):
+    changed = Signal()
+    told = Signal(str, str, object)
+    """A message for the top of the window: its text, its tone and its offers."""
+    result_wanted = Signal(str)
+    """The user has asked for this analysis, and will want to see it."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.history, self.saved = History(), Saved()
+        self.prepared: Prepared | None = None
+        self.outcomes: dict[str, Outcome] = {}
+        self.overview: Result | None = None
+        self.waiting: list[str] = []
+        """The analyses still to run, in order."""
+        self.workers: list[Worker] = []
+        self._worker = self.new_worker(self.cancel)
+        self._working_on: object = None
+        self._compared: list[Outcome] = []
+
+    @property
+    def project(self) -> Project:
+        return self.history.project
+
+    @property
+    def name(self) -> str:
+        path, sources = self.saved.path, self.project.data.sources
+        return path.stem if path else PurePath(sources[0].name).stem if sources else "Untitled"
+
+    @property
+    def is_unsaved(self) -> bool:
+        return self.project != self.saved.project
+
+    @property
+    def is_busy(self) -> bool:
+        return any(worker.job for worker in self.workers)
+
+    @property
+    def results(self) -> list[Outcome]:
+        """The outcomes of the project's analyses, up to date or not."""
+        return [self.outcomes[analysis.id] for analysis in self.project.chosen if analysis.id in self.outcomes]
+
+    def new_worker(self, on_cancel: Callable[[], None] | None = None) -> Worker:
+        worker = Worker(self, on_cancel)
+        worker.failed.connect(self.report)
+        self.workers.append(worker)
+        return worker
+
+    def tell(self, text: str, tone: str = "info", offers: Iterable[Offer] = ()) -> None:
+        self.told.emit(text, tone, tuple(offers))
+
+    def report(self, error: BaseException) -> None:
+        expected = isinstance(error, FileError | SheetError)
+        self.tell(str(error) if expected else f"{log_fault(error)} Your work is still open.", "stop")
+
+    def begin(self, saved: Saved, project: Project | None = None) -> None:
+        """Start afresh on what a file holds or, after a recovery, on a later `project`."""
+        self.history, self.saved = History(project or saved.project), saved
+        self.prepared, self.outcomes, self.overview, self._compared = None, {}, None, []
+        self._working_on = None
+        self.run_again()
+
+    def edit(self, label: str, project: Project) -> None:
+        """`label` completes "Undo …"."""
+        self._move_to(self.history.edited(label, project))
+
+    def edit_data(self, label: str, data: Data) -> None:
+        self.edit(label, replace(self.project, data=data))
+
+    def edit_choices(self, label: str, change: Callable[[Choices], Choices]) -> None:
+        self.edit_data(label, replace(self.project.data, choices=change(self.project.data.choices)))
+
+    def edit_assignments(self, label: str, change: Callable[[Assignments], Assignments]) -> None:
+        self.edit_data(label, replace(self.project.data, assignments=change(self.project.data.assignments)))
+
+    def undo(self) -> None:
+        self._move_to(self.history.undone())
+
+    def redo(self) -> None:
+        self._move_to(self.history.redone())
+
+    def run(self, analyses: Sequence[Analysis]) -> None:
+        project = self.project
+        for analysis in analyses:
+            project = project.with_analysis(replace(analysis, chosen=True))
+        self.waiting += [analysis.id for analysis in analyses if analysis.id not in self.waiting]
+        self.edit("running the analysis", project)
+        if analyses:
+            self.result_wanted.emit(analyses[0].id)
+
+    def run_again(self) -> None:
+        """Bring every result up to date."""
+        self.waiting = [analysis.id for analysis in self.project.chosen]
+        self._advance()
+
+    def keep_copy(self, identity: str, name: str) -> None:
+        project = self.project.with_copy(identity, name)
+        copy = project.analyses[-1]
+        if (outcome := self.outcomes.get(identity)) and outcome.is_current(self.project):
+            self.outcomes[copy.id] = replace(outcome, analysis=copy)
+        self.edit("keeping a copy", project)
+
+    def cancel(self) -> None:
+        """Stop the analyses. If the sheets are still being read, go back to the data as they were before."""
+        self.waiting = []
+        self._worker.cancel()
+        self._working_on = None
+        read = self.prepared.data if self.prepared else Data()
+        history = self.history
+        while history.project.data != read and history.past:
+            history = history.undone()
+        if history.project.data != read and not self.prepared:
+            self.begin(Saved())
+        else:
+            self._move_to(history if history.project.data == read else self.history)
+
+    def _move_to(self, history: History) -> None:
+        self.history = history
+        self._advance()
+
+    def _advance(self) -> None:
+        """Start whatever comes next: the reading, then each analysis, then the overview."""
+        project, prepared, results = self.project, self.prepared, self.results
+        self.waiting = [identity for identity in self.waiting if self._needs_running(identity)]
+        if prepared is None or prepared.data != project.data:
+            self._start(
+                project.data,
+                "Reading the sheets" * bool(project.data.sources),
+                partial(_prepare, project.data, prepared),
+                self._take_data,
+            )
+        elif self.waiting and not prepared.reading.stops:
+            analysis = project.analysis(self.waiting[0])
+            work = partial(_compute, analysis, prepared, self.saved)
+            self._start((prepared, analysis), "Computing", work, self._take_outcome)
+        elif results != self._compared:
+            self._start(results, "Comparing the methods", partial(_compare, results), self._take_overview)
+        else:
+            self._worker.cancel()
+            self._working_on = None
+        self.changed.emit()
+
+    def _needs_running(self, identity: str) -> bool:
+        outcome = self.outcomes.get(identity)
+        return self.project.analysis(identity).chosen and not (outcome and outcome.is_current(self.project))
+
+    def _start(
+        self, subject: object, doing: str, work: Callable[[Progress], object], take: Callable[..., None]
+    ) -> None:
+        def done(value: object) -> None:
+            self._working_on = None
+            take(value)
+            self._advance()
+
+        if subject != self._working_on:
+            self._working_on = subject
+            self._worker.start(doing, work, done)
+
+    def _take_data(self, prepared: Prepared) -> None:
+        self.prepared = prepared
+
+    def _take_outcome(self, outcome: Outcome) -> None:
+        self.outcomes[outcome.analysis.id] = outcome
+
+    def _take_overview(self, overview: Result | BaseException | None) -> None:
+        if isinstance(overview, BaseException):
+            self.report(overview)
+        self.overview, self._compared = None if isinstance(overview, BaseException) else overview, self.results
+
+
+# These run in the worker's thread, which has the science loaded. A fault comes back as a value, so that the
+# workspace moves on and never tries the same thing again and again.
+
+
+def _prepare(data: Data, earlier: Prepared | None, progress: Progress) -> Prepared:
+    from app.project.prepared import prepare, unreadable
+    from estimators import Cancelled
+
+    try:
+        return prepare(data, progress, earlier)
+    except Cancelled:
+        raise
+    except Exception as error:
+        return unreadable(data, f"{log_fault(error)} Undo your last change (Ctrl+Z) to go on.")
+
+
+def _compute(analysis: Analysis, prepared: Prepared, saved: Saved, progress: Progress) -> Outcome:
+    from app.project.outcomes import Outcome, compute
+    from estimators import Cancelled
+
+    try:
+        return compute(analysis, prepared, progress, saved.recorded_for(prepared.data, analysis))
+    except Cancelled:
+        raise
+    except Exception as error:
+        return Outcome(analysis, prepared.data, None, log_fault(error))
+
+
+def _compare(outcomes: Sequence[Outcome], progress: Progress) -> Result | BaseException | None:
+    from app.project.outcomes import overview
+
+    try:
+        return overview(outcomes)
+    except Exception as error:
+        return error
