@@ -86,6 +86,23 @@ class Replicates:
             return np.full(len(self), "", dtype=object)
         return self.source.units[column].iloc[self.rows[habitat or self.habitats[0]]].to_numpy(dtype=object)
 
+    def effort(self, habitat: str) -> np.ndarray:
+        """Trap-nights, NaN where unknown."""
+        return self.source.units["trap_nights"].to_numpy()[self.rows[habitat]]
+
+    def subset(self, kept: np.ndarray) -> "Replicates":
+        return replace(self, rows={habitat: rows[kept] for habitat, rows in self.rows.items()})
+
+    @cached_property
+    def site_numbers(self) -> Mapping[str, np.ndarray]:
+        """For each habitat, the site of each replicate, numbered from 0."""
+        return {habitat: pd.factorize(self.label("site", habitat))[0] for habitat in self.habitats}
+
+    @cached_property
+    def session_numbers(self) -> np.ndarray:
+        """The session of each replicate, numbered from 0 in order of time."""
+        return pd.factorize(self.label("session"))[0]
+
     @cached_property
     def names(self) -> list[str]:
         sites = zip(*(self.label("site", habitat) for habitat in self.habitats), strict=True)
