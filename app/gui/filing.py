@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtWidgets import QMessageBox, QWidget
-from resources.examples import EXAMPLES, Example
 
 from app.gui.files import ask_open_paths, ask_save_path
 from app.gui.settings import remember_project
@@ -21,6 +20,7 @@ from app.project.model import Analysis, Data, Project
 from app.project.writing import FileError
 from app.sheets.choices import Source
 from app.sheets.sources import load_source
+from resources.examples import EXAMPLES, Example
 
 if TYPE_CHECKING:
     from app.project.outcomes import Outcome

@@ -5,13 +5,13 @@ from functools import partial
 
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
-from resources.examples import EXAMPLES
 
 from app.gui.help import show_about
 from app.gui.settings import recent_projects
 from app.gui.tab import Desk, Step
 from app.gui.widgets.basic import literal
 from app.gui.worker import science
+from resources.examples import EXAMPLES
 
 _Key = QKeySequence.StandardKey
 

@@ -54,7 +54,7 @@ class MainWindow(QMainWindow):
             self.tabs.addTab(holder, f"{step + 1}  {step.name.capitalize()}")
         self.tabs.currentChanged.connect(self._build_current)
         self._message_area = column(spacing=2)
-        self.setCentralWidget(panel(column(self._message_area, self.tabs, spacing=0)))
+        self.setCentralWidget(panel(column(self.tabs, self._message_area, spacing=0)))
         self.menus = Menus(self, self.desk, lambda: self.open_manual(self._manual_page()))
         self.activity = Activity(workspace)
         self.statusBar().addPermanentWidget(self.activity)

@@ -112,6 +112,8 @@ class Workspace(QObject):
         project = self.project
         for analysis in analyses:
             project = project.with_analysis(replace(analysis, chosen=True))
+            if analysis.id in self.outcomes and not self.outcomes[analysis.id].result:
+                del self.outcomes[analysis.id]  # a failure is worth another try
         self.waiting += [analysis.id for analysis in analyses if analysis.id not in self.waiting]
         self.edit("running the analysis", project)
         if analyses:

@@ -142,7 +142,7 @@ def _replicates(study: Study) -> pd.DataFrame:
         present[groups, pd.Index(study.habitats).get_indexer(held["habitat"])] = 1
         shared.append((present.T @ present).astype(int))
     rows = [
-        (f"{first} and {second}", shared[0][i, j], shared[1][i, j])
+        (shared[0][i, j], shared[1][i, j], f"{first} and {second}")
         for (i, first), (j, second) in combinations(enumerate(study.habitats), 2)
     ]
-    return pd.DataFrame(rows, columns=["Habitats", "By site", "By session"])
+    return pd.DataFrame(rows, columns=["By site", "By session", "Habitats"])

@@ -65,8 +65,8 @@ def test_treatments_can_change_between_sessions(plain):
 
 def test_pairing_sites_gives_replicates(plain):
     apart = Assignments().with_sites(["North", "East"], "Wood").with_sites(["South", "West"], "Heath")
-    assert survey(given(plain, apart)).replicates.iloc[0, 1:].tolist() == [0, 4]
-    assert survey(given(plain, apart.with_pair(["North", "South"], "1"))).replicates.iloc[0, 1:].tolist() == [4, 4]
+    assert survey(given(plain, apart)).replicates.iloc[0, :2].tolist() == [0, 4]
+    assert survey(given(plain, apart.with_pair(["North", "South"], "1"))).replicates.iloc[0, :2].tolist() == [4, 4]
 
 
 def test_a_rule_and_clusters_find_the_covered_row(plain):

@@ -168,7 +168,6 @@ class RoleStrip(QWidget):
         in_sight = range(max(first, 0), count if last < 0 else min(last + 1, count))
         for column in {*in_sight, *self._menus}:
             menu = self.menu(column)
-            menu.setGeometry(
-                area.left() + view.columnViewportPosition(column), 0, view.columnWidth(column), self.height()
-            )
+            menu.move(area.left() + view.columnViewportPosition(column), 0)
+            menu.setFixedWidth(view.columnWidth(column))
             menu.setVisible(column in in_sight)

@@ -8,7 +8,7 @@ from app.gui.widgets.basic import STRETCH, Text, column, panel, row
 
 
 class DataTab(Pane):
-    manual_page = "sheets.md"
+    manual_page = "data.md"
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)

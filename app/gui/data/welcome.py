@@ -4,11 +4,11 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout
-from resources.examples import EXAMPLES
 
 from app.gui.settings import recent_projects
 from app.gui.tab import Desk, Pane
 from app.gui.widgets.basic import STRETCH, Text, button, clear, column, heading, panel, row, scrolling, wide
+from resources.examples import EXAMPLES
 
 
 class Welcome(Pane):

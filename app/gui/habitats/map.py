@@ -68,7 +68,7 @@ class SiteMaps(QWidget):
             for name, box in self._titles.items():
                 if box.intersects(area):
                     shortened = painter.fontMetrics().elidedText(
-                        name or "The site", Qt.TextElideMode.ElideRight, int(box.width())
+                        name if name[:1].isalpha() else f"Site {name}", Qt.TextElideMode.ElideRight, int(box.width())
                     )
                     painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, shortened)
             face.setBold(False)
@@ -133,6 +133,9 @@ class SiteMaps(QWidget):
         site, station, habitat, out = self._survey.stations.iloc[rows[-1]]
         catch = self._survey.catch.iloc[rows[-1]].nlargest(5)
         lines = [", station ".join(filter(None, [site, station])), "Left out" if out else habitat or "No habitat"]
+        own = self._survey.sites[site]
+        if own.plan.basis and not own.plan.placed[own.rows.index(rows[-1])]:
+            lines.append("Its place on the map is unknown.")
         return "\n".join([*lines, *(f"{species}: {number(count)}" for species, count in catch.items() if count)])
 
     def _arrange(self) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import count
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSplitter
 
 from app.gui.habitats.brushes import UNASSIGNED, Brush, Tool, brush_icon
@@ -35,13 +35,16 @@ class HabitatsTab(Pane):
         self._names: list[str] = []
         """The habitats to paint with, in a steady order so that their colours stay put. Some may be unused yet."""
 
-        self.brushes = QListWidget(iconSize=QSize(20, 20), spacing=1, accessibleName="Habitat to paint with")
+        self.brushes = QListWidget(
+            iconSize=QSize(20, 20), spacing=1, wordWrap=True, accessibleName="Habitat to paint with"
+        )
+        self.brushes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.brushes.currentRowChanged.connect(self._take_brush)
         self._rename = button("Rename or merge…", self._ask_rename)
         tools = column(
             Text("Paint with", bold=True),
-            self.brushes,
             button("New habitat…", self._ask_new),
+            self.brushes,
             self._rename,
             menu_button("Assign many at once", self._bulk_entries),
             spacing=4,
@@ -70,7 +73,7 @@ class HabitatsTab(Pane):
         split.setStretchFactor(0, 1)
         split.setSizes([720, 400])
 
-        self.status = Text(size=1.15, bold=True)
+        self.status = Text("Laying out the sites…", size=1.15, bold=True)
         self.next = button("Next: choose an estimator →", partial(desk.go_to, Step.ESTIMATORS), primary=True)
         self._body = panel(wide(row(panel(tools, width=200), split), 1))
         self._blank = panel(column())
@@ -234,7 +237,7 @@ def _status(found: Survey, prepared: Prepared) -> str:
     stations = found.stations[~found.stations["out"].astype(bool)]
     noun = "station" if (stations["station"] != "").any() else "site"
     if not found.habitats:
-        return "No habitats yet. Add one with “New habitat…”, and paint. Only some estimators need them."
+        return "No habitats yet. Press “New habitat…” and paint, or take them from a column under “Assign many”."
     if unassigned := (stations["habitat"] == "").sum():
         return f"{counted(len(found.habitats), 'habitat')}. Still without one: {counted(unassigned, noun)}."
     return f"Every {noun} has a habitat: {listed(found.habitats, 5)}."

@@ -6,15 +6,16 @@ from typing import Any
 
 import pandas as pd
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLineEdit, QSizePolicy, QTableView, QWidget
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QListWidget, QSizePolicy, QTableView, QWidget
 
-from app.gui.widgets.basic import STRETCH, Choice, Text, button, column, literal, panel, row
+from app.gui.widgets.basic import STRETCH, Choice, Text, button, column, literal, panel, row, tip
 from app.gui.widgets.dialogs import Checklist, Question
 from app.gui.widgets.table import FrameView
 from estimators import AnalysisError, Kind, Option, Study
 from estimators._words import listed
 
 Changed = Callable[[Any], object]
+FIELD_WIDTH = 300
 _LONG_LIST = 12
 
 
@@ -101,11 +102,15 @@ class _Listed(Field):
     def _build(self) -> QWidget:
         self.button = button("", self._ask)
         self.button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.button.setStyleSheet("text-align: left; padding: 4px 6px")
+        self.button.setLayout(row(STRETCH, Text("Choose…  ", quiet=True, wrap=False)))
+        self.button.setStyleSheet("QPushButton { text-align: left; padding: 4px 6px; }")
         return self.button
 
     def _show(self) -> None:
-        self.button.setText(literal(f"{self._describe() if self._value else self.option.automatic} …"))
+        words = self._describe() if self._value else self.option.automatic
+        room = FIELD_WIDTH - self.fontMetrics().horizontalAdvance("Choose…") - 28
+        self.button.setText(literal(self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, room)))
+        self.button.setToolTip(tip(words))
 
     def _describe(self) -> str:
         raise NotImplementedError
@@ -119,16 +124,21 @@ class _Many(_Listed):
         if isinstance(self._value, str):
             return self._value
         names = [self._offered.get(value, value) for value in self._value]
-        return listed(names) if len(names) <= 4 else f"{names[0]} to {names[-1]} ({len(names):,} chosen)"
+        return listed(names) if len(names) <= 4 else f"{len(names):,} chosen: {names[0]}, {names[1]} … {names[-1]}"
 
     def _ask(self) -> None:
         offered = list(self._offered)
         values = Checklist(self._offered, () if isinstance(self._value, str) else self._value or ())
         fields: dict[str, QWidget] = {"": values}
         if len(offered) > _LONG_LIST:
-            first, last = Choice(self._offered), Choice(self._offered).show_value(offered[-1])
-            run = button("Tick these", lambda: values.tick(offered[first.currentIndex() : last.currentIndex() + 1]))
-            fields["From"] = panel(row(first, Text("to", wrap=False), last, run, STRETCH))
+
+            def tick_run(_: str) -> None:
+                values.tick(offered, False)
+                values.tick(offered[first.currentIndex() : last.currentIndex() + 1])
+                values.list.scrollToItem(values.items[first.value], QListWidget.ScrollHint.PositionAtCenter)
+
+            first, last = Choice(self._offered, tick_run), Choice(self._offered, tick_run).show_value(offered[-1])
+            fields["Or all from"] = panel(row(first, Text("to", wrap=False), last, STRETCH))
         intro = f"{self.option.help} With none ticked: {self.option.automatic.lower()}."
         Question(self, self.option.label, intro, fields, lambda: self._tell(values.ticked or None))
 

@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from app.gui.methods.fields import field_for
+from app.gui.methods.fields import FIELD_WIDTH, field_for
 from app.gui.widgets.basic import STRETCH, Text, column, heading, panel
 from estimators import Method, Option, Study
 
@@ -52,7 +52,7 @@ class OptionForm(QWidget):
         for line, option in enumerate(options):
             label, field = Text(option.label, bold=True), self.fields[option.name]
             label.setFixedWidth(130)
-            field.setFixedWidth(280)
+            field.setFixedWidth(FIELD_WIDTH)
             for place, widget in enumerate((label, field, Text(option.help, quiet=True))):
                 grid.addWidget(widget, line, place, Qt.AlignmentFlag.AlignVCenter)
         return panel(grid)

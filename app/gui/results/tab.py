@@ -59,7 +59,7 @@ class ResultsTab(Pane):
             self.place, self._trail = Place(next(iter(listed), _OVERVIEW)), []
         self._back.setVisible(bool(self._trail))
         self._actions.setEnabled(self.place.analysis != _OVERVIEW)
-        self.manual_page = f"methods/{self._analysis.method}.md" if self.place.analysis else "trust.md"
+        self.manual_page = f"methods/{self._analysis.method}.md" if self.place.analysis else "results.md"
         rows = [(identity, self._title(identity), self._result(identity)) for identity in listed]
         if self.is_new("tree", rows, self.place.analysis, self.place.view):
             self._fill_tree(rows)

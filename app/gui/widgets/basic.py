@@ -119,6 +119,7 @@ class Choice(QComboBox):
         self._values: list[Any] = []
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMaxVisibleItems(24)
+        self.setStyleSheet("QComboBox { combobox-popup: 0; }")  # a list with a scroll bar, for hundreds of sessions
         self.offer(values)
         if chosen:
             self.activated.connect(lambda: chosen(self.value))

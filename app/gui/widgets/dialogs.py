@@ -72,7 +72,7 @@ class Checklist(QWidget):
     def __init__(self, values: Mapping[str, str], ticked: Iterable[str] = ()) -> None:
         super().__init__()
         self._order = dict.fromkeys(value for value in ticked if value in values)
-        self.list = QListWidget(uniformItemSizes=True)
+        self.list = QListWidget(uniformItemSizes=True, spacing=2)
         self.items: dict[str, QListWidgetItem] = {}
         for value, label in values.items():
             self.items[value] = item = QListWidgetItem(label, self.list)

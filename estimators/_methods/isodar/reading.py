@@ -27,6 +27,8 @@ def headline(isodar: Isodar) -> str:
     doubts = _doubts(isodar)
     if not isinstance(isodar.adjusted, AdjustedLine):
         return f"{finding}; but the data are too thin to confirm it."
+    if len(doubts) == len(differences) > 0 or not _holds(isodar, isodar.adjusted.correlation):
+        doubts = ["it"]
     return f"{finding}; but a stricter test does not confirm {listed(doubts)}." if doubts else f"{finding}."
 
 
