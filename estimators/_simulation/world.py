@@ -9,6 +9,7 @@ from string import ascii_uppercase
 import numpy as np
 import pandas as pd
 
+from estimators._design import COLUMNS, tidy
 from estimators.study import Study
 
 
@@ -87,7 +88,17 @@ class World:
 
     @cached_property
     def study(self) -> Study:
-        return Study.from_tables(self.captures, effort=self.effort, stations=self.stations, dates=self.dates)
+        """What `Study.from_tables` would give, but several times sooner, since the design is complete and regular."""
+        units = self.effort.merge(self.stations, on="site")
+        units["trap_nights"] *= len(self.effort) / len(units)
+        place = ["session", "site", "station"]
+        captures = self.captures.merge(units[place].reset_index(names="unit"), on=place).assign(count=1.0)
+        return Study(
+            units=tidy("units", units),
+            variables=units.drop(columns=[*COLUMNS["units"][0], *COLUMNS["units"][1]], errors="ignore"),
+            captures=tidy("captures", captures).astype({"unit": int}),
+            dates=self.dates,
+        )
 
 
 def multiplier(generator: np.random.Generator, spread: float, shape: tuple[int, ...]) -> np.ndarray:
