@@ -20,8 +20,13 @@ class Selection:
     """Whether each candidate is in the model."""
     coefficients: np.ndarray
     """Of each candidate; zero if it is not in the model."""
-    remaining: np.ndarray
-    """The sums of products of all the responses, after this model's candidates are taken out of every one."""
+    inverse: np.ndarray
+    """(X′X)⁻¹ of the candidates in the model; zero for the others."""
+
+    def unexplained(self, candidates: np.ndarray, others: np.ndarray) -> np.ndarray:
+        """The residual sum of squares of each further centred variable (column) on each model's candidates (row)."""
+        across = candidates.T @ others
+        return (others**2).sum(axis=0) - (across * (self.inverse @ across)).sum(axis=1)
 
 
 def stepwise(candidates: np.ndarray, responses: np.ndarray) -> Selection:
@@ -32,30 +37,27 @@ def stepwise(candidates: np.ndarray, responses: np.ndarray) -> Selection:
     model. A candidate that follows from those already in never enters, and ties go to the earlier column.
     """
     (rows, width), count = candidates.shape, responses.shape[1]
-    both = np.hstack([candidates, responses])
-    start = both.T @ both
-    totals = np.diag(start)
-    products = np.repeat(start[None], count, axis=0)
+    products = np.empty((count, width + 1, width + 1))
+    products[:, :-1, :-1], products[:, -1, -1] = candidates.T @ candidates, (responses**2).sum(axis=0)
+    products[:, -1, :-1] = products[:, :-1, -1] = responses.T @ candidates
+    totals = np.einsum("fii->fi", products).copy()
     entered = np.zeros((count, width), dtype=bool)
     active = np.arange(count if width else 0)
     while len(active):
-        step = _next_step(products[active], width + active, entered[active], totals, rows)
+        step = _next_step(products[active], entered[active], totals[active], rows)
         active, step = active[step >= 0], step[step >= 0]
         products[active] = sweep(products[active], step)
         entered[active, step] ^= True
-    each = np.arange(count)
-    return Selection(entered, products[each, :width, width + each] * entered, products[:, width:, width:])
+    inverse = products[:, :-1, :-1] * entered[:, :, None] * entered[:, None, :]
+    return Selection(entered, products[:, :-1, -1] * entered, inverse)
 
 
-def _next_step(
-    products: np.ndarray, response: np.ndarray, entered: np.ndarray, totals: np.ndarray, rows: int
-) -> np.ndarray:
+def _next_step(products: np.ndarray, entered: np.ndarray, totals: np.ndarray, rows: int) -> np.ndarray:
     """The candidate that each model should gain or lose, or −1 if it is finished."""
-    each, width = np.arange(len(products)), entered.shape[1]
-    pivots = np.einsum("fii->fi", products)[:, :width]
-    usable = entered | (pivots > _COLLINEAR * totals[:width])
-    change = products[each, :width, response] ** 2 / np.where(usable, pivots, np.inf)
-    rss, exact = products[each, response, response][:, None], TOLERANCE * totals[response, None] + 1e-300
+    pivots = np.einsum("fii->fi", products)[:, :-1]
+    usable = entered | (pivots > _COLLINEAR * totals[:, :-1])
+    change = products[:, :-1, -1] ** 2 / np.where(usable, pivots, np.inf)
+    rss, exact = products[:, -1, -1:], TOLERANCE * totals[:, -1:] + 1e-300
     df = rows - 1 - entered.sum(axis=1, keepdims=True)
     f_in = np.where(entered, change * df / np.maximum(rss, exact), np.inf)
     closed = entered | (df <= _SPARE_DF) | (rss <= exact)

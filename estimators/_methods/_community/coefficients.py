@@ -9,9 +9,8 @@ import pandas as pd
 from estimators._estimates import LABELS, NUMBERS, estimate_table
 from estimators._stats.batched import Values
 from estimators._stats.inference import t_critical, t_test
+from estimators._trust.basis import ADJUSTED, PUBLISHED
 
-PUBLISHED = "competition"
-ADJUSTED = "competition_adjusted"
 QUANTITIES = {PUBLISHED: "Competition, as published", ADJUSTED: "Competition, adjusted"}
 
 

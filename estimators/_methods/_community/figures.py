@@ -34,10 +34,7 @@ def matrix(
     values = np.array([[cell.value if cell else np.nan for cell in row] for row in grid])
     roomy = max(len(rows), len(columns)) <= _MOST_WRITTEN
     texts = [
-        [
-            f"{cell.value:.2f}".replace("-", "−") * roomy + "*" * (cell.harm or cell.benefit) if cell else ""
-            for cell in row
-        ]
+        [two_decimals(cell.value) * roomy + "*" * (cell.harm or cell.benefit) if cell else "" for cell in row]
         for row in grid
     ]
 
@@ -62,6 +59,10 @@ def matrix(
     )
     x, y = Axis("Competitor", categories=columns), Axis("Species affected", categories=rows, reversed=True)
     return Figure(title, x, y, [heat], caption=caption)
+
+
+def two_decimals(value: float) -> str:
+    return f"{value:z.2f}".replace("-", "−")
 
 
 def session_axis(sessions: Sequence[str]) -> Axis:
@@ -97,9 +98,9 @@ def coefficient_timeline(findings: Findings, focal: str, competitor: str) -> Fig
     return Figure(
         f"Effect of {competitor} on {focal}",
         session_axis(list(sessions)),
-        Axis(f"Competition ({findings.scale})"),
+        Axis("Competition"),
         layers,
-        caption="Above zero is harm. Click a point to open its regression.",
+        caption=f"In {findings.scale}; above zero is harm. Click a point to open its regression.",
     )
 
 
@@ -109,11 +110,12 @@ def regression_link(focal: str, competitor: str, session: str) -> Link:
 
 def density_timeline(findings: Findings, species: Sequence[str], harmed: pd.DataFrame, kind: str) -> Figure:
     """Mean densities over a strip of phases, with a mark on a species' line wherever it is significantly harmed."""
+    shown = f" Only the {_MOST_LINES} commonest species are drawn." * (len(species) > _MOST_LINES)
     panel, species = findings.request.panel, species[:_MOST_LINES]
     densities = panel.mean_densities[list(species)]
     x, top = np.arange(len(densities)), float(densities.to_numpy().max()) or 1.0
     layers: list[Layer] = []
-    for colour, phase in enumerate(PHASES, start=len(species) if len(species) <= 2 else 0):
+    for colour, phase in enumerate(PHASES, start=2):
         if len(at := np.flatnonzero(findings.phases == phase)):
             corners = (at[:, None] + [-0.5, 0.5, 0.5, -0.5, np.nan]).ravel()
             heights = np.tile(np.array([-0.1, -0.1, -0.03, -0.03, np.nan]) * top, len(at))
@@ -128,7 +130,7 @@ def density_timeline(findings: Findings, species: Sequence[str], harmed: pd.Data
         session_axis(panel.sessions),
         Axis(f"Mean {panel.density_unit}"),
         layers,
-        caption="The strip below zero shows the phase of the whole community. Change it under Population phases.",
+        caption=f"The strip below zero is the phase of the whole community, an option that you can change.{shown}",
     )
 
 
@@ -169,10 +171,11 @@ def partial_figure(regression: Regression, last: np.ndarray, labels: Sequence[st
     band = np.minimum((last - last.min()) / np.ptp(last) * _BANDS, _BANDS - 1).astype(int)
     bands = pd.DataFrame({"x": last, "y": heights}).groupby(band)
     means, named = bands.mean(), [f"Mean of {counted(size, 'point')}" for size in bands.size()]
+    crowded = len(last) > 4 * _BANDS
     layers = [
-        Points(last, heights, labels=labels, name="Observed", colour=MUTED, hollow=True),
+        Points(last, heights, labels=labels, name="Observed", colour=MUTED if crowded else 0, hollow=crowded),
         Line(ends, level + slope * (ends - last.mean()), name="Published fit", colour=INK, weight="thick"),
         Points(means["x"].to_numpy(), means["y"].to_numpy(), labels=named, name="Mean of nearby points", large=True),
     ]
     caption = "A falling line is what the published method calls competition. One point may hide many alike."
-    return Figure("The published regression", x, y, layers, caption=caption)
+    return Figure("The published regression", x, y, layers if crowded else layers[:2], caption=caption)

@@ -3,13 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from estimators._methods._community.coefficients import ADJUSTED, PUBLISHED
 from estimators._methods._community.phases import proposed_phases
 from estimators._methods._community.request import Request
+from estimators._trust.basis import ADJUSTED, PUBLISHED, basis_of
+from estimators._trust.verdict import Verdicts, judge
 from estimators.result import Selector
 
 ALL_SESSIONS = "All sessions"
@@ -19,18 +21,35 @@ _MOST_PRINTED = 4
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """sessions: those that label a regression. scale: what the coefficient is measured in. caveat: what it means."""
+    """options: as really used. sessions: those that label a regression."""
 
     method: str
     request: Request
+    options: Mapping[str, Any]
     estimates: pd.DataFrame
     sessions: Sequence[str]
-    scale: str
-    caveat: str
 
     @property
     def alpha(self) -> float:
         return 1 - self.request.confidence
+
+    @cached_property
+    def verdicts(self) -> Verdicts:
+        return judge(self.estimates, basis_of(self.method, self.options), self.request.confidence)
+
+    @property
+    def scale(self) -> str:
+        """What a coefficient is measured in."""
+        return self.verdicts.basis.unit
+
+    @property
+    def blind_spot(self) -> str:
+        """What the adjusted estimates give up in order to be safe."""
+        unit = self.request.adjusted_panel.unit
+        return (
+            f"This judges what happens when a {unit} has more competitors than is usual for it. A species shut out of "
+            "a place for good looks the same as one that dislikes it, and only a removal can tell the two apart."
+        )
 
     def of(self, kind: str) -> pd.DataFrame:
         """The coefficients of one kind, with `harm` or `benefit` marked where they are significant."""
@@ -59,7 +78,7 @@ class Findings:
 
     @cached_property
     def columns(self) -> Mapping[str, np.ndarray]:
-        """Plain arrays, since the selectors are made on every run and a simulation makes hundreds of runs."""
+        """The estimates as plain arrays, which are quick for the notes and selectors that every run makes."""
         return {name: self.estimates[name].to_numpy() for name in ("quantity", "focal", "competitor", "session", "p")}
 
     @cached_property
@@ -79,17 +98,23 @@ class Findings:
 
     @cached_property
     def leading_session(self) -> str:
-        """The first in which the leading pair has a published estimate."""
-        columns = self.columns
+        """The one in which the published estimate for the leading pair rests on the most animals."""
+        columns, pair = self.columns, self.leading_pairs[0]
         found = (columns["quantity"] == PUBLISHED) & pd.notna(columns["session"])
-        for role, name in (self.leading_pairs or [{}])[0].items():
-            found &= columns[role] == name
-        return columns["session"][found.argmax()] if found.any() else self.sessions[0]
+        fitted = set(
+            columns["session"][
+                found & (columns["focal"] == pair["focal"]) & (columns["competitor"] == pair["competitor"])
+            ]
+        )
+        panel = self.request.panel
+        species = panel.indices(list(pair.values()))
+        catches = {s.session: s.counts[:, species].sum(axis=0).min() for s in panel.snapshots if s.session in fitted}
+        return max(catches, key=catches.__getitem__, default=self.sessions[0])
 
     @cached_property
     def pair_selectors(self) -> list[Selector]:
         """Only the species that have some estimate."""
-        study, first = self.request.panel.study, (self.leading_pairs or [{}])[0]
+        study, first = self.request.panel.study, self.leading_pairs[0]
         selectors = []
         for role, label in (("focal", "Species"), ("competitor", "Competitor")):
             estimated = set(self.columns[role])

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from estimators._methods._community.coefficients import ADJUSTED, PUBLISHED
 from estimators._methods._community.findings import Findings
+from estimators._trust.basis import ADJUSTED, PUBLISHED
 from estimators._words import counted, listed
 from estimators.result import Level, Note
 

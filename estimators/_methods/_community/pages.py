@@ -1,4 +1,4 @@
-"""The pages that both regressions have: the answer, one pair through time, and the community matrix."""
+"""The views that both regressions have, and their pages on one pair, one session and one regression."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -6,10 +6,10 @@ from functools import partial
 import pandas as pd
 
 from estimators._estimates import readable
+from estimators._methods._community.answer import answer_page, chance_button, pair_link, pair_reading
 from estimators._methods._community.figures import coefficient_timeline, density_timeline, matrix, regression_link
 from estimators._methods._community.findings import ALL_SESSIONS, Findings
 from estimators._methods._community.timing_pages import Terms, timing_views
-from estimators._methods._community.verdicts import answer_page, pair_reading
 from estimators._stats.inference import Inference
 from estimators._stats.regression import INTERCEPT, Regression
 from estimators._words import counted, listed, number, p_value, span
@@ -63,6 +63,7 @@ def _pair_page(findings: Findings, focal: str, competitor: str) -> Page:
     return Page(
         title=title,
         reading=pair_reading(findings, focal, competitor),
+        actions=chance_button(findings, focal, competitor),
         figures=figures,
         tables=[Table("By session", _side_by_side(findings, rows), f"In {findings.scale}. Above zero is harm.")],
     )
@@ -87,9 +88,7 @@ def _matrix_page(findings: Findings, session: str, kind: str) -> Page:
         return Page(title=title, reading=[f"There is no {kind.lower()} estimate {when}.", why])
 
     def link(focal: str, competitor: str) -> Link:
-        if pooled:
-            return Link("pair", {"focal": focal, "competitor": competitor})
-        return regression_link(focal, competitor, session)
+        return pair_link(focal, competitor) if pooled else regression_link(focal, competitor, session)
 
     headline = (
         f"Of {counted(len(cells), 'effect')} {when}, {cells['harm'].sum():,} look like harm and "
@@ -97,9 +96,10 @@ def _matrix_page(findings: Findings, session: str, kind: str) -> Page:
         f"{number(len(cells) * findings.alpha / 2, 2)} of each."
     )
     caption = f"In {findings.scale}. A star marks p < {findings.alpha:.3g}. Click a cell to open it."
+    caution = "The published regression finds more than that even where no species affects another."
     return Page(
         title=title,
-        reading=[headline],
+        reading=[headline, *[caution] * (kind == "Published")],
         figures=[matrix(findings, cells, f"Effect of each competitor on each species {when}", link, caption)],
         tables=[Table("Estimates", readable(cells, {}, omit=["quantity", "session"]))],
     )

@@ -72,7 +72,7 @@ def missing_community(study: Study, options: Mapping[str, Any]) -> str | None:
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """focal, competitors: positions in the study's species. phases: those that the user set."""
+    """focal, competitors: positions in the study's species, in order. phases: those that the user set."""
 
     panel: Panel
     focal: np.ndarray
@@ -90,7 +90,9 @@ class Request:
         sessions = options["sessions"]
         scale = settle_scale(study, options["measure"] or measure, options["per_effort"], sessions)
         panel = Panel.of(study, options["unit"] or ("station" if study.has_stations else "site"), scale, sessions)
-        focal, competitors = (panel.indices(options[name] or study.species) for name in ("focal", "competitors"))
+        focal, competitors = (
+            np.sort(panel.indices(options[name] or study.species)) for name in ("focal", "competitors")
+        )
         single_catch = options["single_catch"]
         if single_catch is None:
             single_catch = options["adjusted"] and traps.single_catch(study)
@@ -122,6 +124,7 @@ class Request:
     def settled(self) -> dict[str, Any]:
         scale = self.panel.scale
         return {
+            **self.options,
             "unit": self.panel.unit,
             "measure": scale.measure,
             "per_effort": scale.per_effort,

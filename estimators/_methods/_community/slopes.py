@@ -7,7 +7,8 @@ import numpy as np
 from estimators._methods._community.baseline import run_sums
 from estimators._stats.batched import Values
 
-_FLOOR = 0.85
+_PRIOR_DF = 2
+_FLOOR = 0.5
 _FEWEST_DF = 1.5
 _FEWEST_MEETINGS = 1.0
 
@@ -42,20 +43,19 @@ class Sums:
         return (self.products - self.slope * self.squares) / (total * np.sqrt(room))
 
     def values(self) -> Values:
-        """The slope. Its variance is that between groups, on Satterthwaite's degrees of freedom.
+        """The slope, with the variance between groups on Bell and McCaffrey's degrees of freedom.
 
-        Sparse species seldom meet, and then the groups agree only because nothing happened in any. So the variance is
-        never taken as much less than the variance for independent places.
+        A few groups give a shaky variance, so it is averaged with the variance for independent places, which counts
+        for two degrees of freedom. Sparse species seldom meet, and then groups agree only because nothing happened in
+        any, so the result is never taken as less than half of that variance.
         """
-        independent = self.variance.sum(axis=0)
-        share = self.variance / np.maximum(independent, 1e-300)
-        df = _degrees_of_freedom(share)
-        floor = _FLOOR * independent / np.maximum(self.squares.sum(axis=0), 1e-9) ** 2
-        variance = np.maximum((self.influence**2).sum(axis=0), floor * df / (df + 2.5))
-        se = np.sqrt(variance * self.n / np.maximum(self.n - self.terms, 1))
+        df = _degrees_of_freedom(self.variance / np.maximum(self.variance.sum(axis=0), 1e-300))
+        independent = self.variance.sum(axis=0) / np.maximum(self.squares.sum(axis=0), 1e-9) ** 2
+        averaged = (df * (self.influence**2).sum(axis=0) + _PRIOR_DF * independent) / (df + _PRIOR_DF)
+        se = np.sqrt(np.maximum(averaged, _FLOOR * independent) * self.n / np.maximum(self.n - self.terms, 1))
         usable = (df >= _FEWEST_DF) & (self.meetings >= _FEWEST_MEETINGS) & (se > 1e-9)
         slope = np.where(usable, self.slope, np.nan)
-        return Values(slope, se, df, slope / se, self.n)
+        return Values(slope, se, df + _PRIOR_DF, slope / se, self.n)
 
 
 def _degrees_of_freedom(share: np.ndarray) -> np.ndarray:
@@ -66,18 +66,17 @@ def _degrees_of_freedom(share: np.ndarray) -> np.ndarray:
 
 
 class Total:
-    """Sums gathered over sessions, among all the species of a study."""
+    """Sums gathered over sessions, in each of which only some of these species may have been caught."""
 
-    def __init__(self, groups: int, species: int) -> None:
-        by_group, by_pair = (groups, species, species), (species, species)
-        self._sums = Sums(*(np.zeros(shape) for shape in [by_group] * 3 + [by_pair] * 3))
+    def __init__(self, groups: int, focal: np.ndarray, competitors: np.ndarray) -> None:
+        self._focal, self._competitors = focal, competitors
+        by_pair = len(focal), len(competitors)
+        self.sums = Sums(*(np.zeros(shape) for shape in [(groups, *by_pair)] * 3 + [by_pair] * 3))
 
     def add(self, part: Sums, focal: np.ndarray, competitors: np.ndarray) -> None:
-        for name, total in vars(self._sums).items():
-            total[..., focal[:, None], competitors] += getattr(part, name)
-
-    def among(self, focal: np.ndarray, competitors: np.ndarray) -> Sums:
-        return Sums(*(total[..., focal[:, None], competitors] for total in vars(self._sums).values()))
+        rows, columns = np.searchsorted(self._focal, focal), np.searchsorted(self._competitors, competitors)
+        for name, total in vars(self.sums).items():
+            total[..., rows[:, None], columns] += getattr(part, name)
 
 
 def residuals(values: np.ndarray, controls: np.ndarray, effort: np.ndarray, stratum: np.ndarray) -> np.ndarray:

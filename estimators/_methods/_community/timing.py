@@ -83,7 +83,28 @@ def by_phase(found: pd.DataFrame) -> pd.DataFrame:
 
 
 def matched(static: pd.DataFrame, dynamic: pd.DataFrame) -> pd.DataFrame:
-    """The cases that both methods tested, in the pairs where either finds competition, as `static` and `dynamic`."""
+    """The cases that both methods tested, with whether competition shows in each as `static` and `dynamic`."""
     keys = ["first", "second", "session"]
     both = static[keys].assign(static=static["shows"]).merge(dynamic[keys].assign(dynamic=dynamic["shows"]), on=keys)
-    return ever_showing(both.assign(shows=both["static"] | both["dynamic"]))
+    return both.assign(both=both["static"] & both["dynamic"])
+
+
+def by_pair(both: pd.DataFrame) -> pd.DataFrame:
+    """The matched cases of each pair, counted."""
+    counts = {"Static": ("static", "sum"), "Dynamic": ("dynamic", "sum"), "Both": ("both", "sum")}
+    return both.groupby(["first", "second"]).agg(Sessions=("both", "size"), **counts)
+
+
+def same_sessions_test(both: pd.DataFrame) -> Test:
+    """Whether the methods pick the same sessions within a pair: Mantel and Haenszel's χ², with no correction.
+
+    With n sessions, s and d found by each method and b by both, χ² = (Σ(b − sd/n))² / Σ sd(n − s)(n − d)/(n²(n − 1)).
+    """
+    from scipy.special import chdtrc
+
+    n, s, d, b = by_pair(both).to_numpy(dtype=float).T
+    variance = (s * d * (n - s) * (n - d) / (n**2 * np.maximum(n - 1, 1))).sum()
+    if not variance:
+        return Test(cases=len(both))
+    statistic, expected = (b - s * d / n).sum() ** 2 / variance, (s * d / n).sum()
+    return Test(statistic, "1", float(chdtrc(1, statistic)), len(both), expected < _SMALL_EXPECTATION)

@@ -116,9 +116,7 @@ def _timing_page(findings: Findings, kind: str) -> Page:
     harmed = rows[rows["harm"]]
     involved = {*harmed["focal"], *harmed["competitor"]}
     wanted = findings.request.names(findings.request.species)
-    densities = density_timeline(
-        findings, [name for name in wanted if name in involved] or wanted, harmed.iloc[:0], kind
-    )
+    densities = density_timeline(findings, [name for name in wanted if name in involved] or wanted, harmed, kind)
     if harmed.empty:
         return Page(title=title, reading=["Harm is significant in no session."], figures=[densities])
     every = _cases(findings, kind)
@@ -176,13 +174,11 @@ def _tests_table(tests: dict[str, timing.Test]) -> Table:
             "Degrees of freedom": test.df,
             "p": test.p,
             "Cases": test.cases,
-            "Remark": "Too few kinds of case to test."
-            if not test.df
-            else "Few cases, so p is rough." * int(test.rough),
+            "Remark": "Few cases, so p is rough." if test.rough else None if test.df else "Too few cases to test.",
         }
         for name, test in tests.items()
     ]
-    return Table("Tests", pd.DataFrame(rows), _GUIDE)
+    return Table("Tests", pd.DataFrame(rows).dropna(axis=1, how="all"), _GUIDE)
 
 
 def _other_findings(findings: Findings) -> Findings:
@@ -202,25 +198,25 @@ def _agreement_page(findings: Findings, other: Callable[[], Findings], kind: str
         return Page(title=title, reading=["The two regressions cannot be compared.", str(error)])
     static, dynamic = methods["static"], methods["dynamic"]
     same = timing.matched(static, dynamic)
-    if same.empty:
+    if not (same["static"].any() or same["dynamic"].any()):
         return Page(title=title, reading=["Neither regression finds harm in a case that both could test."])
     sessions = findings.request.panel.sessions
     following = dict(pairwise(sessions))
     later = timing.matched(static, dynamic.assign(session=dynamic["session"].map(following)))
     tests = {
-        "In the same session (χ²)": timing.association(same["static"], same["dynamic"]),
-        "Dynamic, then static a session later (χ²)": timing.association(later["static"], later["dynamic"]),
+        "The same pairs and sessions (χ²)": timing.association(same["static"], same["dynamic"]),
+        "The same sessions, within a pair (χ²)": timing.same_sessions_test(same),
+        "Dynamic, then static a session later (χ²)": timing.same_sessions_test(later),
     }
-    same = same.assign(both=same["static"] & same["dynamic"])
     both, by_chance = same["both"].sum(), same["static"].sum() * same["dynamic"].mean()
     p = next(iter(tests.values())).p
     more = "more" if both > by_chance else "less"
-    pairs = same.groupby(["first", "second"]).agg(
-        Sessions=("both", "size"), Static=("static", "sum"), Dynamic=("dynamic", "sum"), Both=("both", "sum")
-    )
+    pairs = timing.by_pair(same).query("Static + Dynamic > 0")
     reading = [
         f"The two regressions coincide {f'{more} often than' if p < findings.alpha else 'about as often as'} "
-        "chance would have it.",
+        "chance would have it."
+        if np.isfinite(p)
+        else "Harm is too rare, or too common, to tell whether the two regressions coincide.",
         f"Both find harm in {counted(both, 'case')}, against {number(by_chance, 2)} expected ({p_value(p)}). Shenbrot "
         "and Krasnov (2002) read the static regression as species keeping apart, and the dynamic one as competition "
         "for food. The other regression was run with the options that the two share, and otherwise its defaults.",

@@ -18,12 +18,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators._methods._community.baseline import Baselines, expected, window
-from estimators._methods._community.coefficients import ADJUSTED, Block
+from estimators._methods._community.coefficients import Block
 from estimators._methods._community.groups import Groups
 from estimators._methods._community.request import Request
 from estimators._methods._community.slopes import Sums, Total, chance_meetings, gather, residuals
 from estimators._methods.dynamic.published import Step
 from estimators._stats.batched import Values
+from estimators._trust.basis import ADJUSTED
 
 FEWEST_SESSIONS = 3
 _CONTROLS = 3
@@ -52,7 +53,7 @@ class Adjustment:
 
     def blocks(self) -> Iterator[Block]:
         request, snapshots = self._request, self._panel.snapshots
-        other, own = (Total(self._groups.count, len(self._panel.study.species)) for _ in range(2))
+        other, own = (Total(self._groups.count, request.focal, request.competitors) for _ in range(2))
         for index in range(len(snapshots) - 1):
             step = Step.between(snapshots[index], snapshots[index + 1])
             focal, competitors = step.eligible_focal(request.focal), step.eligible_competitors(request.competitors)
@@ -60,8 +61,7 @@ class Adjustment:
                 other.add(slopes.other, focal, competitors)
                 own.add(slopes.own, focal, competitors)
                 yield Block(ADJUSTED, step.first.session, focal, competitors, slopes.ratio())
-        pooled = _Slopes(*(total.among(request.focal, request.competitors) for total in (other, own)))
-        yield Block(ADJUSTED, None, request.focal, request.competitors, pooled.ratio())
+        yield Block(ADJUSTED, None, request.focal, request.competitors, _Slopes(other.sums, own.sums).ratio())
 
     def _usual_sessions(self, index: int) -> list[int]:
         others = [near for near in window(index, len(self._panel.snapshots)) if near not in (index, index + 1)]

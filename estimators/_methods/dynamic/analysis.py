@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from estimators._methods._community.answer import summary
 from estimators._methods._community.coefficients import Block, tidy
 from estimators._methods._community.findings import Findings
 from estimators._methods._community.notes import shared_notes
 from estimators._methods._community.pages import shared_views
 from estimators._methods._community.panel import Panel
 from estimators._methods._community.request import Request
-from estimators._methods._community.verdicts import summary
 from estimators._methods.dynamic import published
 from estimators._methods.dynamic.adjusted import FEWEST_SESSIONS, Adjustment
 from estimators._methods.dynamic.pages import DynamicPages
@@ -37,16 +37,11 @@ def dynamic(study: Study, *, progress: Progress, series_site: str | None, **shar
     steps = [Step.between(first, second) for first, second in pairwise(panel.snapshots)]
     passes = len(steps) * (1 + 3 * request.adjusted) + 3
     blocks: list[Block] = []
-    total = np.zeros((len(study.species), len(study.species), 4, 4))
-    for done, step in enumerate(steps):
-        progress(done / passes, f"Fitting session {step.first.session}")
-        focal, competitors = step.eligible_focal(request.focal), step.eligible_competitors(request.competitors)
-        products = step.changes(focal, competitors).products()
-        total[focal[:, None], competitors] += products
-        blocks += published.blocks(products, step.first.session, focal, competitors)
-    blocks += published.blocks(
-        total[request.focal[:, None], request.competitors], None, request.focal, request.competitors
-    )
+    unstable = 0
+    for done, fitted in enumerate(published.across_places(steps, request.focal, request.competitors)):
+        progress(done / passes, "Fitting the published regressions")
+        blocks += fitted.blocks()
+        unstable += fitted.unstable(request.confidence)
     if request.adjusted and len(panel.snapshots) >= FEWEST_SESSIONS:
         for done, block in enumerate(Adjustment(request).blocks()):
             progress((len(steps) + 3 * done) / passes, "Adjusting the estimates")
@@ -56,20 +51,17 @@ def dynamic(study: Study, *, progress: Progress, series_site: str | None, **shar
         blocks += series.blocks(series_site, request.focal, request.competitors)
 
     estimates = tidy("dynamic", blocks, study.species, request.confidence)
-    findings = Findings("dynamic", request, estimates, panel.sessions[:-1], "α, in animals of its own kind", _CAVEAT)
+    options = request.settled | {"series_site": series_site}
+    findings = Findings("dynamic", request, options, estimates, panel.sessions[:-1])
     pages = DynamicPages(findings, steps, series, series_site)
     return Result(
         method="dynamic",
         estimates=estimates,
-        options=request.settled | {"series_site": series_site},
+        options=options,
         reading=summary(findings),
         description=_description(request),
         views=[*shared_views(findings, pages.regression, pages.terms), *pages.views()],
-        notes=[
-            *_design_notes(request, steps),
-            *shared_notes(findings, FEWEST_PLACES),
-            Note("other_causes", _CAVEAT, Level.INFO),
-        ],
+        notes=[*_design_notes(request, steps), *shared_notes(findings, FEWEST_PLACES), *_fit_notes(unstable)],
         data=lambda: panel.table(request.names(request.species)),
     )
 
@@ -89,6 +81,16 @@ def _design_notes(request: Request, steps: Sequence[Step]) -> Iterator[Note]:
         text = f"A {unit} trapped in only one of two consecutive sessions is left out of that step"
         yield Note("not_trapped_in_both", f"{text} ({counted(lost, 'case')}).")
     yield from _uneven_gaps(request.panel)
+
+
+def _fit_notes(unstable: int) -> Iterator[Note]:
+    if unstable:
+        yield Note(
+            "ratio_unstable",
+            f"In {counted(unstable, 'published regression')}, growth does not clearly fall with the species' own "
+            "density (b). Competition and carrying capacity divide by b, and may be far off there.",
+        )
+    yield Note("other_causes", _CAVEAT, Level.INFO)
 
 
 def _uneven_gaps(panel: Panel) -> Iterator[Note]:

@@ -32,8 +32,9 @@ class DynamicPages:
         findings, request = self.findings, self.findings.request
         if len(self.steps) < FEWEST_PLACES:
             return []
-        pair = findings.pair_selectors
-        if not findings.leading_pairs:
+        if findings.leading_pairs:
+            pair = findings.pair_selectors
+        else:
             focal, competitors = request.names(request.focal), request.names(request.competitors)
             other = next((name for name in competitors if name != focal[0]), None)
             pair = [Selector("focal", "Species", focal), Selector("competitor", "Competitor", competitors, other)]

@@ -6,14 +6,17 @@ over the places trapped in both sessions, without those where N(t) = N(t+1) = 0 
 Ricker model z = r(K − N − αM)/K, so `growth_rate` r = a, `carrying_capacity` K = −a/b and `competition` α = c/b.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from estimators._methods._community.coefficients import PUBLISHED, Block
+from estimators._methods._community.coefficients import Block
 from estimators._methods._community.panel import Snapshot
 from estimators._stats.batched import Fits, least_squares
+from estimators._stats.inference import t_test
+from estimators._trust.basis import PUBLISHED
 
 CONSTANT, OWN, OTHER, GROWTH = range(4)
 FEWEST_PLACES = 4
@@ -88,13 +91,35 @@ def fit(products: np.ndarray) -> Fits:
     return least_squares(products, products[..., CONSTANT, CONSTANT])
 
 
-def blocks(
-    products: np.ndarray, session: str | None, focal: np.ndarray, competitors: np.ndarray, *, suffix: str = ""
-) -> list[Block]:
-    fits = fit(products)
-    quantities = {
-        PUBLISHED: fits.ratio(OTHER, OWN),
-        "growth_rate": fits.term(CONSTANT),
-        "carrying_capacity": fits.ratio(CONSTANT, OWN).scaled(-1),
-    }
-    return [Block(name + suffix, session, focal, competitors, values) for name, values in quantities.items()]
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """The regressions of one step, or of all together if `session` is None."""
+
+    session: str | None
+    focal: np.ndarray
+    competitors: np.ndarray
+    fits: Fits
+
+    def blocks(self, suffix: str = "") -> list[Block]:
+        quantities = {
+            PUBLISHED: self.fits.ratio(OTHER, OWN),
+            "growth_rate": self.fits.term(CONSTANT),
+            "carrying_capacity": self.fits.ratio(CONSTANT, OWN).scaled(-1),
+        }
+        return [Block(name + suffix, self.session, self.focal, self.competitors, v) for name, v in quantities.items()]
+
+    def unstable(self, confidence: float) -> int:
+        """In how many of them b is not significantly below zero."""
+        b = self.fits.term(OWN)
+        return int(((b.value > 0) | (t_test(b.t, 1.0, b.df) >= 1 - confidence)).sum())
+
+
+def across_places(steps: Sequence[Step], focal: np.ndarray, competitors: np.ndarray) -> Iterator[Fitted]:
+    """Each step, and last one fit to the points of them all. The species must be in order."""
+    total = np.zeros((len(focal), len(competitors), 4, 4))
+    for step in steps:
+        rows, columns = step.eligible_focal(focal), step.eligible_competitors(competitors)
+        products = step.changes(rows, columns).products()
+        total[np.searchsorted(focal, rows)[:, None], np.searchsorted(competitors, columns)] += products
+        yield Fitted(step.first.session, rows, columns, fit(products))
+    yield Fitted(None, focal, competitors, fit(total))

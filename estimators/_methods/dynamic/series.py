@@ -7,8 +7,7 @@ import numpy as np
 from estimators._methods._community.coefficients import Block
 from estimators._methods._community.panel import Panel
 from estimators._methods._community.request import Request
-from estimators._methods.dynamic import published
-from estimators._methods.dynamic.published import Changes
+from estimators._methods.dynamic.published import Changes, Fitted, fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,4 +36,4 @@ class Series:
 
     def blocks(self, site: str, focal: np.ndarray, competitors: np.ndarray) -> list[Block]:
         products = self.changes(site, focal, competitors).products()
-        return published.blocks(products, None, focal, competitors, suffix="_series")
+        return Fitted(None, focal, competitors, fit(products)).blocks("_series")

@@ -15,15 +15,17 @@ interaction at all (e trap-nights, μ the expected catches), and that much is gi
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from estimators._methods._community.baseline import Baselines, expected, window
-from estimators._methods._community.coefficients import ADJUSTED, Block
+from estimators._methods._community.coefficients import Block
 from estimators._methods._community.groups import Groups
 from estimators._methods._community.request import Request
 from estimators._methods._community.slopes import Sums, Total, chance_meetings, gather, residuals
 from estimators._methods.static.habitat import Habitat, Habitats
+from estimators._trust.basis import ADJUSTED
 
 _PLACES_PER_CONTROL = 10
 
@@ -40,7 +42,7 @@ class Adjustment:
 
     def blocks(self) -> Iterator[Block]:
         request, count = self._request, len(self._panel.study.species)
-        total, squares = Total(self._groups.count, count), np.zeros(count)
+        total, squares = Total(self._groups.count, request.focal, request.competitors), np.zeros(count)
         for index, snapshot in enumerate(self._panel.snapshots):
             focal, competitors = request.focal[snapshot.caught[request.focal]], request.competitors
             competitors = competitors[snapshot.caught[competitors]]
@@ -48,12 +50,12 @@ class Adjustment:
                 continue
             sums, spread = self._sums(index, focal, competitors), np.zeros(count)
             spread[request.species] = snapshot.density(request.species).var(axis=0) * len(snapshot.places)
-            total.add(sums, focal, competitors)
+            # Departures from a mean of k visits repeat each other, and hold the information of k − 1.
+            visits = 1 if snapshot.session in self.visited_once else len(window(index, len(self._panel.snapshots)))
+            total.add(replace(sums, variance=sums.variance * visits / max(visits - 1, 1)), focal, competitors)
             squares += spread
             yield self._block(snapshot.session, sums, focal, competitors, spread)
-        yield self._block(
-            None, total.among(request.focal, request.competitors), request.focal, request.competitors, squares
-        )
+        yield self._block(None, total.sums, request.focal, request.competitors, squares)
 
     def _block(
         self, session: str | None, sums: Sums, focal: np.ndarray, competitors: np.ndarray, squares: np.ndarray

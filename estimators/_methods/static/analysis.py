@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from estimators._methods._community.answer import summary
 from estimators._methods._community.coefficients import Block, tidy
 from estimators._methods._community.findings import Findings
 from estimators._methods._community.notes import sessions_named, shared_notes
 from estimators._methods._community.pages import shared_views
 from estimators._methods._community.request import Request
-from estimators._methods._community.verdicts import summary
 from estimators._methods.static.adjusted import Adjustment
 from estimators._methods.static.habitat import Habitats, default_variables
 from estimators._methods.static.pages import StaticPages
@@ -61,14 +61,14 @@ def static(
             blocks.append(block)
         once = adjustment.visited_once
 
-    scale = "standard deviations" if standardise else f"{panel.scale.measure} lost per competitor"
+    options = request.settled | {"variant": variant, "variables": tuple(variables) or None, "standardise": standardise}
     estimates = tidy("static", blocks, study.species, request.confidence)
-    findings = Findings("static", request, estimates, panel.sessions, scale, _CAVEAT)
+    findings = Findings("static", request, options, estimates, panel.sessions)
     pages = StaticPages(findings, habitats, variant, standardise)
     return Result(
         method="static",
         estimates=estimates,
-        options=request.settled | {"variant": variant, "variables": tuple(variables) or None},
+        options=options,
         reading=summary(findings),
         description=_description(request, variant, standardise),
         views=[*shared_views(findings, pages.regression), *pages.views()],

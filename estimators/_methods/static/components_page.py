@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from estimators._methods._community.figures import two_decimals
 from estimators._methods._community.request import Request
 from estimators._methods.static.published import SessionFit
 from estimators._words import counted
@@ -30,7 +31,7 @@ def components_page(request: Request, on_components: SessionFit, on_variables: S
         name="Loading",
         scale="diverging",
         limits=(-1, 1),
-        texts=[[f"{value:.2f}".replace("-", "−") for value in row] for row in loadings],
+        texts=[[two_decimals(value) for value in row] for row in loadings],
     )
     bars = [
         Bars(order[:kept], eigenvalues[:kept], name="Kept"),

@@ -16,16 +16,17 @@ from functools import cached_property
 
 import numpy as np
 
-from estimators._methods._community.coefficients import PUBLISHED, Block
+from estimators._methods._community.coefficients import Block
 from estimators._methods._community.panel import Snapshot
 from estimators._methods.static.habitat import Habitat
 from estimators._stats.batched import least_squares
 from estimators._stats.stepwise import Selection, stepwise
+from estimators._trust.basis import PUBLISHED
 
 VARIANTS = {
-    "rpca": "Residual components (Fox and Luo)",
+    "rpca": "Residuals of components",
     "pca": "Components",
-    "crowell_pimm": "Variables (Crowell and Pimm)",
+    "crowell_pimm": "Variables (Crowell–Pimm)",
     "residual": "Residuals of variables",
     "schoener": "No habitat (Schoener)",
 }
@@ -92,20 +93,17 @@ class SessionFit:
 
     def block(self, focal: np.ndarray, competitors: np.ndarray) -> Block:
         """Each of these focal species on each of these competitors, as far as they can be fitted."""
-        count = len(self.species)
-        each, products = np.arange(count), np.empty((count, count, 2, 2))
-        if self.variant in JOINT:
-            remaining = self.selection.remaining
-            xx, xy, yy = remaining[:, each, each], remaining[each, each], remaining[each, each, each]
-            absorbed = 1 + self.selection.entered.sum(axis=1, keepdims=True)
-        else:
-            x, y = self.residuals, self.residuals if self.variant == "residual" else self.centred
-            xx, xy, yy = (x**2).sum(axis=0), y.T @ x, (y**2).sum(axis=0)
-            absorbed = np.ones((count, 1), dtype=int)
+        rows, columns = ((self.species[:, None] == wanted).any(axis=1) for wanted in (focal, competitors))
+        joint = self.variant in JOINT
+        y = (self.residuals if joint or self.variant == "residual" else self.centred)[:, rows]
+        x = (self.centred if joint else self.residuals)[:, columns]
+        xx = self.selection.unexplained(self.candidates, x)[rows] if joint else (x**2).sum(axis=0)
+        yy = (y**2).sum(axis=0)
         # What the habitat explains exactly leaves only rounding error, which must not be regressed.
         rounding = 1e-9 * (self.centred**2).sum(axis=0)
-        products[..., 0, 0], products[..., 1, 1] = xx * (xx > rounding), (yy * (yy > rounding))[:, None]
-        products[..., 0, 1] = products[..., 1, 0] = xy
-        rows, columns = ((self.species[:, None] == wanted).any(axis=1) for wanted in (focal, competitors))
-        fits = least_squares(products[rows][:, columns], len(self.densities), absorbed=absorbed[rows])
+        products = np.empty((len(yy), x.shape[1], 2, 2))
+        products[..., 0, 0], products[..., 1, 1] = xx * (xx > rounding[columns]), (yy * (yy > rounding[rows]))[:, None]
+        products[..., 0, 1] = products[..., 1, 0] = y.T @ x
+        absorbed = 1 + joint * self.selection.entered[rows].sum(axis=1, keepdims=True)
+        fits = least_squares(products, len(self.densities), absorbed=absorbed)
         return Block(PUBLISHED, self.session, self.species[rows], self.species[columns], fits.term(0).scaled(-1))
