@@ -43,7 +43,7 @@ _UNIT = Option(
     "Count by",
     "What densities and the Mann–Whitney test compare. The effect's interval always takes whole sites as replicates.",
     choices={"station": "Station", "site": "Site"},
-    automatic="Station, where there are stations",
+    automatic="Site, unless a treatment has under four",
     advanced=True,
 )
 

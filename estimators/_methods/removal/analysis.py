@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
@@ -51,7 +52,7 @@ def removal(
     notes = [*design.notes, *scale.notes]
     if unit == "station" and not study.has_stations:
         notes.append(Note("no_stations", "The data have no stations, so whole sites are compared.", Level.INFO))
-    unit = (unit or "station") if study.has_stations else "site"
+    unit = (unit or design.default_unit(study)) if study.has_stations else "site"
     responding = [species for species in focal or study.species if species not in design.removed]
     progress(0.05, "Counting the treated and control sites")
     experiment = gather(study, design, responding, unit, scale)
@@ -108,11 +109,11 @@ class _Findings:
     def removed(self) -> str:
         return self.experiment.design.removed_name
 
-    @property
+    @cached_property
     def caught(self) -> list[str]:
         return [species for species in self.focal if self.effects.means[species].any()]
 
-    @property
+    @cached_property
     def clear(self) -> list[str]:
         """The species that responded significantly, the most abundant first."""
         return [name for name in self.caught if self.effects.effect(name).significant(self.effects.confidence)]

@@ -15,6 +15,10 @@ from estimators.errors import AnalysisError
 from estimators.result import Level, Note
 from estimators.study import Study
 
+ENOUGH_SITES = 4
+"""In each treatment."""
+_DESIGN_OPTIONS = ("treated", "control", "competitors", "before", "sessions")
+
 _CONTROL = re.compile(r"\b([ck]ontrol\w*|ctrl|ctl|reference|untreated|unmanipulated|témoin|testigo)\b|^(c|no|none)$")
 _NO_REMOVAL = re.compile(r"\b(no|non|not|without)\b")
 _REMOVAL = re.compile(r"\b(remov|exclo|exclu|experiment|treated)")
@@ -41,6 +45,12 @@ class Design:
     def removed_name(self) -> str:
         return " + ".join(self.removed)
 
+    def default_unit(self, study: Study) -> str:
+        """Sites are the true replicates, but a rank test of very few of them could never be significant."""
+        units = study.units[study.units["session"].isin(self.after)]
+        sites = [units["site"][units["treatment"].isin(names)].nunique() for names in (self.treated, self.control)]
+        return "site" if min(sites) >= ENOUGH_SITES else "station"
+
 
 def missing_design(study: Study, options: Mapping[str, Any]) -> str | None:
     try:
@@ -48,9 +58,6 @@ def missing_design(study: Study, options: Mapping[str, Any]) -> str | None:
     except AnalysisError as error:
         return str(error)
     return None
-
-
-_DESIGN_OPTIONS = ("treated", "control", "competitors", "before", "sessions")
 
 
 def settle_design(

@@ -78,8 +78,7 @@ def _groups(units: pd.DataFrame, place: list[str], design: Design) -> pd.Series:
     if not design.before:
         return own
     places = [units[name] for name in place]
-    later = own.where(units["after"]).groupby(places, observed=True)
-    # A site that is a control for a while longer, and treated only later, starts from the control group too.
-    joins = later.transform("first")
+    joins = own.where(units["after"]).groupby(places, observed=True).transform("first")
+    # A site with both treatments at once has a row for each, and those keep their own.
     divided = units.duplicated(["session", *place], keep=False)
     return own.where(units["after"] | divided, joins.fillna(own))

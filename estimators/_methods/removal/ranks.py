@@ -26,10 +26,11 @@ def mann_whitney(treated: np.ndarray, controls: np.ndarray, draws: int, confiden
     continuity correction. The limits are percentiles over resamples of each group's units, with replacement.
     """
     sizes = len(treated), len(controls)
-    levels, level = np.unique(np.concatenate([treated, controls]), return_inverse=True)
-    if len(levels) == 1:
+    both = np.concatenate([treated, controls])
+    if both.min() == both.max():
         return RankTest(Inference(sizes[0] * sizes[1] / 2), Inference(nan), Inference(nan), *sizes)
     # Counts take few distinct values, so resampling how many units have each is far quicker than ranking each draw.
+    levels, level = np.unique(both, return_inverse=True)
     generator = np.random.default_rng(seed)
     tallies = [np.bincount(group, minlength=len(levels)) for group in np.split(level, sizes[:1])]
     resampled = [np.vstack([t, generator.multinomial(t.sum(), t / t.sum(), draws)]) for t in tallies]

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from estimators._methods.removal.design import ENOUGH_SITES
 from estimators._methods.removal.effects import Effects
 from estimators._methods.removal.experiment import Experiment
 from estimators._stats.inference import Inference
 from estimators._words import counted, number, p_value, span
 from estimators.result import Level, Note
 
-_FEW_SITES = 4
 _SUGGESTIVE = 2  # a p below this multiple of the significance level is mentioned, as unproven
 _IMBALANCE = 0.25  # how far weighting sessions alike may move an effect, as a share of it, before that is reported
 
@@ -86,7 +86,7 @@ def _design_cautions(experiment: Experiment, effects: Effects) -> Iterator[Note]
             "two, before and after removal, since a single site may differ for reasons of its own."
         )
         yield Note("too_few_sites", text)
-    elif min(treated, controls) < _FEW_SITES:
+    elif min(treated, controls) < ENOUGH_SITES:
         text = (
             f"With only {sites}, the intervals are wide and only a strong effect can show. More sites would narrow "
             "them; more stations or sessions would help little."
