@@ -20,6 +20,7 @@ class Basis:
     remedy: what would help where the data cannot tell, as a sentence.
     quantity: the estimate on which the verdict rests.
     experimental: whether the competitor's numbers were set by the ecologist.
+    directed: whether it can tell which of the two species gives way.
     """
 
     name: str
@@ -30,6 +31,7 @@ class Basis:
     remedy: str
     quantity: str = ADJUSTED
     experimental: bool = False
+    directed: bool = True
 
 
 # In the order in which they are believed: experiments, then what can show who gives way, then mere association.
@@ -69,6 +71,7 @@ BASES: Mapping[str, Basis] = {
         small=0.2,
         trap="species that like the same places, or different ones, are associated without interacting",
         remedy="More stations would help, and so would trapping the same stations again.",
+        directed=False,
     ),
 }
 

@@ -5,13 +5,15 @@ from typing import Any
 
 from estimators.result import Action
 
+CENSUS_METHODS = ("isodar", "multispecies_isodar", "static", "dynamic")
 CARRIED = (
     "sessions",
-    "measure",
-    "per_effort",
     "habitats",
     "replicate",
+    "measure",
+    "per_effort",
     "fit",
+    "within_sites",
     "unit",
     "variant",
     "variables",
@@ -24,7 +26,17 @@ CARRIED = (
 
 def chance_action(method: str, focal: str, competitor: str | None, options: Mapping[str, Any]) -> Action:
     """`options` are the method's own, as given or as settled. An isodar of one species has no competitor."""
-    carried = {name: options[name] for name in CARRIED if options.get(name) is not None}
-    chosen = {"methods": [method], "focal": focal} | ({"competitor": competitor} if competitor else {})
-    plain = {name: list(value) if isinstance(value, tuple) else value for name, value in carried.items()}
-    return Action("Could chance do this?", "chance", chosen | plain)
+    return joint_chance_action({method: options}, focal, competitor)
+
+
+def joint_chance_action(options: Mapping[str, Mapping[str, Any]], focal: str, competitor: str | None) -> Action:
+    """For several methods, given the options of each. An option on which they differ is left automatic."""
+    chosen: dict[str, Any] = {"methods": list(options), "focal": focal}
+    if competitor:
+        chosen["competitor"] = competitor
+    for name in CARRIED:
+        values = [own[name] for own in options.values() if name in own]
+        values = [list(value) if isinstance(value, tuple) else value for value in values]
+        if values and values[0] is not None and all(value == values[0] for value in values):
+            chosen[name] = values[0]
+    return Action("Could chance do this?", "chance", chosen)

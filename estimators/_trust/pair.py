@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 
 from estimators._trust.basis import Basis
-from estimators._words import counted, listed, number, p_value, span
+from estimators._words import counted, listed, number, p_value
 
 
 class Finding(StrEnum):
@@ -99,11 +99,16 @@ class Verdict:
         """The verdict in a few words, for a table."""
         if self.finding is Finding.SMALL:
             return f"Smaller than {_rounded_up(self.bound)}, if any"
+        if self.finding.is_effect and not self.basis.directed:
+            return f"{self.finding}, one way or the other"
         return f"{self.finding}{self._where(self.finding)}"
 
     @property
     def claim(self) -> str:
         """Such as `Vole harms Mouse in Forest`, for a pair with an effect."""
+        if not self.basis.directed:
+            together = "keep apart" if self.finding is Finding.HARM else "keep together"
+            return f"{listed(sorted([self.focal, self.competitor]))} {together}"
         effects = dict.fromkeys(found.direction for found in self.discoveries)
         verbs = {Finding.HARM: "harms", Finding.BENEFIT: "benefits"}
         parts = [f"{verbs[way]} {'it' if at else self.focal}{self._where(way)}" for at, way in enumerate(effects)]
@@ -112,7 +117,8 @@ class Verdict:
     @property
     def headline(self) -> str:
         if self.finding.is_effect:
-            return f"There is evidence that {self.claim}."
+            undirected = f", a sign of {_noun(self.finding)} one way or the other" * (not self.basis.directed)
+            return f"There is evidence that {self.claim}{undirected}."
         if self.finding is Finding.SMALL:
             size = f"{_rounded_up(self.bound)} {self.basis.unit}"
             return f"Any effect of {self.competitor} on {self.focal} is smaller than {size}."
@@ -158,6 +164,11 @@ class Verdict:
         said = self.published_label.lower()
         return f"The published estimate suggests {said}, but it can mislead because {self.basis.trap}."
 
+    def within(self, habitat: str | None) -> "Verdict":
+        """The verdict from the estimates of one habitat alone."""
+        trusted, published = ([c for c in kind if c.habitat == habitat] for kind in (self.trusted, self.published))
+        return replace(self, trusted=trusted, published=published)
+
     def _where(self, direction: Finding) -> str:
         habitats = [found.habitat for found in self.discoveries if found.habitat and found.direction is direction]
         return f" in {listed(sorted(habitats), 3)}" if habitats else ""
@@ -166,7 +177,8 @@ class Verdict:
         if not self.trusted:
             return "The data are too thin for an estimate that can be trusted."
         first = self.trusted[0]
-        place, limits = f" in {first.habitat}" if first.habitat else "", span(first.low, first.high)
+        place = f" in {first.habitat}" if first.habitat else ""
+        limits = f"{number(first.low, 2)} to {number(first.high, 2)}" if math.isfinite(first.bound) else "no limits"
         text = (
             f"The {'adjusted ' * bool(self.basis.trap)}estimate{place} is {number(first.value, 2)} {self.basis.unit} "
             f"({limits}, {p_value(first.p)}); above zero is harm."

@@ -22,7 +22,7 @@ from estimators.result import Table
 Pair = tuple[str, str]
 """The focal species and the competitor."""
 
-_MOST_NAMED = 3
+_MOST_NAMED = 2
 _NUMBERS = ("value", "low", "high", "p")
 
 
@@ -74,10 +74,7 @@ class Verdicts:
 
     @property
     def headline(self) -> str:
-        verdicts = list(self.by_pair.values())
-        if len(verdicts) == 1:
-            return verdicts[0].headline
-        return headline([v.finding for v in verdicts], [v.claim for v in verdicts if v.finding.is_effect])
+        return headline(list(self.by_pair.values()))
 
     @property
     def reading(self) -> list[str]:
@@ -97,12 +94,8 @@ class Verdicts:
     def table(self) -> Table:
         """A row for each pair, with the habitat in which its evidence is clearest."""
         rows = pd.DataFrame([_row(verdict) for verdict in self.by_pair.values()]).dropna(axis=1, how="all")
-        caption = (
-            f"The effect of the competitor on the species, in {self.basis.unit}; above zero is harm. The corrected p "
-            f"allows for all {counted(np.isfinite(self.tests).sum(), 'test')}, so that on average no more than "
-            f"{self.alpha:.1%} of the effects found are false alarms."
-        )
-        return Table("Verdicts", rows, caption.replace(".0%", "%"))
+        scale = f"The effect of the competitor on the species, in {self.basis.unit}; above zero is harm."
+        return Table("Verdicts", rows, f"{scale} {guarantee(self.tests, self.alpha)}")
 
     @cached_property
     def _trusted(self) -> "_Rows":
@@ -118,14 +111,17 @@ def judge(estimates: pd.DataFrame, basis: Basis, confidence: float = 0.95) -> Ve
     return Verdicts(estimates, basis, 1 - confidence)
 
 
-def headline(findings: Sequence[Finding], claims: Sequence[str]) -> str:
-    """The answer over all pairs, given the claims of those with an effect."""
-    if not findings:
-        return "No pair of species could be tested."
+def headline(verdicts: Sequence[Verdict]) -> str:
+    """The answer over all pairs, given the clearest first."""
+    if len(verdicts) <= 1:
+        return verdicts[0].headline if verdicts else "No pair of species could be tested."
+    findings, effects = {v.finding for v in verdicts}, [v for v in verdicts if v.finding.is_effect]
+    claims = list(dict.fromkeys(verdict.claim for verdict in effects))
     if len(claims) > _MOST_NAMED:
-        return f"There is evidence of an effect in {len(claims):,} of {len(findings):,} pairs, most clearly that {claims[0]}."
+        share = f"{len(effects):,} of {len(verdicts):,} pairs"
+        return f"There is evidence of an effect in {share}, most clearly that {claims[0]}."
     if claims:
-        return f"There is evidence that {listed(claims)}."
+        return f"There is evidence that {', and that '.join(claims)}."
     if Finding.UNKNOWN not in findings:
         return "No species clearly affects another: any effect is small."
     if Finding.SMALL not in findings:
@@ -143,6 +139,13 @@ def tally(findings: Sequence[Finding]) -> str:
     counts = Counter(findings)
     parts = [words.format(counts[finding]) for finding, words in wording.items() if counts[finding]]
     return f"Of {counted(len(findings), 'pair')} (each direction counts as one), there is {listed(parts)}."
+
+
+def guarantee(tests: np.ndarray, alpha: float) -> str:
+    return (
+        f"The verdicts allow for {counted(np.isfinite(tests).sum(), 'test')}, so that on average no more than "
+        f"{round(100 * alpha, 1):g}% of the effects found are false alarms."
+    )
 
 
 def _row(verdict: Verdict) -> dict[str, object]:
