@@ -26,6 +26,7 @@ _VISIT = ["session", "site"]
 # `part` is the habitat of a row that has no station, at a site of several habitats: it stands in for the station.
 _PLACE = ["site", "station", "part"]
 _UNIT = ["session", *_PLACE]
+_BLANK = pd.CategoricalDtype([""])
 
 
 def tidy(name: str, table: pd.DataFrame) -> pd.DataFrame:
@@ -76,14 +77,25 @@ def trapping(
 
 
 def _with_columns(table: pd.DataFrame, labels: Sequence[str], numbers: Sequence[str]) -> pd.DataFrame:
-    table = table.reset_index(drop=True).reindex(columns=[*labels, *numbers])
-    return pd.DataFrame(
-        {name: as_labels(table[name]) for name in labels} | {n: table[n].astype(float) for n in numbers}
-    )
+    unknown = np.full(len(table), np.nan)
+    figures = {name: table[name].astype(float).to_numpy() if name in table else unknown for name in numbers}
+    return pd.DataFrame({name: _labels_in(table, name) for name in labels} | figures)
+
+
+def _labels_in(table: pd.DataFrame, name: str) -> pd.Categorical:
+    if name not in table:
+        return pd.Categorical.from_codes(np.zeros(len(table), dtype=int), dtype=_BLANK)
+    values = table[name].array
+    # Tags are many and are never listed, so those that are labels already are not put in order.
+    if name == "tag" and isinstance(values, pd.Categorical) and "" in values.categories[:1] and not values.isna().any():
+        return values
+    return as_labels(table[name]).array
 
 
 def _in_several_habitats(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """The values of the keys under which a table gives more than one habitat."""
+    if table.empty:
+        return table
     pairs = table[[*keys, "habitat"]].drop_duplicates()
     return pairs[pairs.duplicated(keys)]
 
@@ -107,7 +119,7 @@ def _separate_repeated_stations(tables: Sequence[pd.DataFrame]) -> None:
 
 def _share_codes(tables: Sequence[pd.DataFrame], name: str) -> pd.Index:
     """Replace a column of labels by codes that mean the same in every table, and return the labels."""
-    labels = pd.Index(["", *natural_order(label for table in tables for label in table[name].cat.categories)])
+    labels = pd.Index(["", *natural_order(label for table in tables for label in table[name].cat.categories.tolist())])
     for table in tables:
         table[name] = labels.get_indexer(table[name].cat.categories)[table[name].cat.codes].astype(np.int32)
     return labels

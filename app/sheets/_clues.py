@@ -24,6 +24,7 @@ OF_A_HABITAT = _set(
     "gravel rock rocks stones dbh ndvi distance dist ph debris cwd logs stems trees bare understory annuals "
     "deckung hohe couvert couverture hauteur cobertura altura pente pendiente"
 )
+OF_TRACKS = _set("activity score scores tracks agan")
 REMARKS = _set(
     "note notes comment comments remark remarks description observer recorder photo bemerkung bemerkungen remarques "
     "commentaire commentaires observaciones comentarios observacoes obs"
@@ -66,8 +67,11 @@ _GENERIC = _set(
 _MISSING = _set("na n/a n.a. n.a #n/a nan null nd n.d. n/d k.a. s/d missing ? ?? ??? . .. -99 -999 -9999")
 _UNKNOWN = _set("unknown unk unid unidentified indet unbekannt inconnu desconocido desconhecido escaped escape")
 _NO_TAG = _set("0 00 000 0000 -1 x none no notag untagged unmarked nottagged notmarked new nt ohne keine sin sem")
-_DITTO = _set("\" '' ” “ 〃 ditto idem dito -\"- same ^")
+DITTO = _set("\" '' ” “ 〃 ditto Ditto idem Idem dito Dito -\"- same ^")
 DASHES = _set("- -- --- – — − /")
+_UNTAGGED = _NO_TAG | _MISSING | _UNKNOWN | DASHES | {""}
+_CODE = re.compile(r"[A-Z]{2,6}\d?|([A-Z][a-z]{1,2}){1,2}|(?i:sp(ecies|p)?[ ._]*\w{1,2})")
+_LATIN = re.compile(r"[A-Z](\.|[a-z]+(us|ys|a|x|is|on|es|um))?[ ._]+[a-z]{3,}(us|is|i|a|um|ae|x|ns|or|es|er)")
 
 _STATES = {
     Meaning.EMPTY: _set(
@@ -110,11 +114,7 @@ def is_unidentified(code: str) -> bool:
 
 
 def is_no_tag(text: str) -> bool:
-    return is_nothing(text) or is_unknown(text) or text.casefold().replace(" ", "") in _NO_TAG
-
-
-def is_ditto(text: str) -> bool:
-    return text.casefold() in _DITTO
+    return text.casefold().replace(" ", "") in _UNTAGGED
 
 
 @lru_cache(maxsize=4096)
@@ -144,14 +144,13 @@ def mentions(text: str, vocabulary: frozenset[str]) -> bool:
 def like_species(text: str) -> bool:
     """A code such as DM, PeLe or n_Mna, a Latin name, or the name of an animal."""
     text = re.sub(r"^(n|no|num|count)[_. ]+(?=[A-Z])", "", text)
-    return bool(
-        re.fullmatch(
-            r"[A-Z]{2,6}\d?|[A-Z][a-z]{1,2}[A-Z][a-z]{1,2}|[A-Z][a-z]{1,2}|(?i:sp(ecies|p)?[ ._]*\w{1,2})", text
-        )
-        or re.fullmatch(r"[A-Z](\.|[a-z]+(us|ys|a|x|is|on|es|um))?[ ._]+[a-z]{3,}(us|is|i|a|um|ae|x|ns|or|es|er)", text)
-        or mentions(text, _ANIMALS)
-        or squeezed(text).endswith(("maus", "ratte"))
-    )
+    if len(text) > 2 and text.casefold() in NOT_COUNTS:
+        return False
+    return bool(_CODE.fullmatch(text) or _LATIN.fullmatch(text)) or is_animal(text)
+
+
+def is_animal(text: str) -> bool:
+    return mentions(text, _ANIMALS) or squeezed(text).endswith(("maus", "ratte"))
 
 
 def like_habitat(text: str) -> bool:

@@ -28,12 +28,13 @@ _STANDS_FOR: dict[Kind, dict[Role, Role]] = {
     | dict.fromkeys((Role.COUNT, Role.POPULATION, Role.DENSITY), Role.ABUNDANCE)
     | {Role.SPECIES: Role.RESOURCE},
 }
-_GRID_AXES = (
+GRID_AXES = (
     {"row", "traprow", "gridrow", "reihe", "zeile", "rang", "rangee", "fila"},
     {"column", "col", "trapcolumn", "trapcol", "gridcolumn", "gridcol", "spalte", "colonne", "columna", "coluna"},
 )
 _RECAPTURE_WORDS = {"r", "recap", "recapture", "recaptured", "retrap", "wiederfang", "recaptura"}
-_LATE = 1000
+CHOSEN, _LATE = -1, 1000
+"""The ranks of a role that the user chose, and of one that was told from the cells."""
 
 
 def chosen_roles(table: Table, mapped: Mapping[str, str]) -> dict[int, Role]:
@@ -61,17 +62,45 @@ def role_called(name: str) -> Role | None:
 def usual_names(table: Table, chosen: Mapping[int, Role]) -> dict[int, Name]:
     """The columns whose headings suggest a role that their contents bear out, and those that the user chose."""
     names = {column: name for column, heading in enumerate(table.headings) if (name := named(heading))}
-    roles = {name.role for name in names.values()}
-    for column, name in list(names.items()):
-        if role := _borne_out(table, column, name, roles):
-            names[column] = Name(role, name.rank if role is name.role else _LATE, name.strong)
-        else:
-            del names[column]
-    if not roles & {Role.DATE, Role.DAY} and table.used.any():
-        for column in range(len(table.headings)):
-            if column not in names and _holds_dates(table, column):
-                names[column] = Name(Role.DATE, _LATE + column)
-    return names | {column: Name(role, -1) for column, role in chosen.items()}
+    if table.used.any():
+        names = {
+            at: name for at, name in names.items() if not _is_code(table, at, names) and not _is_blank(table, at, name)
+        }
+        roles = {name.role for name in names.values()}
+        borne_out = {column: _borne_out(table, column, name, roles) for column, name in names.items()}
+        names = {
+            column: names[column] if role is names[column].role else Name(role, _LATE, names[column].strong)
+            for column, role in borne_out.items()
+            if role
+        }
+        if not {Role.DATE, Role.DAY} & {name.role for name in names.values()}:
+            unnamed = [column for column in range(len(table.headings)) if column not in names]
+            names |= {column: Name(Role.DATE, _LATE + column) for column in unnamed if _holds_dates(table, column)}
+    return names | {column: Name(role, CHOSEN) for column, role in chosen.items()}
+
+
+def _is_blank(table: Table, column: int, name: Name) -> bool:
+    """Whether a column was never filled in. With no species in it, a table still shows what was trapped."""
+    corrected = any(at == column for _, at in table.corrected)
+    return name.role is not Role.SPECIES and not corrected and not table.codes[table.used, column].any()
+
+
+def _is_code(table: Table, column: int, names: Mapping[int, Name]) -> bool:
+    """MO, SP or Mna, as a column of counts among other species codes of the same shape."""
+
+    def shape(text: str) -> str:
+        return re.sub("[a-z]", "a", re.sub("[A-Z]", "A", text))
+
+    own = shape(table.headings[column])
+    alike = [at for at, heading in enumerate(table.headings) if shape(heading) == own]
+    is_code = own in ("AA", "AAA", "AAAA") or (own == "Aaa" and names[column].role is Role.DENSITY)
+    return (
+        is_code
+        and table.headings[column] not in ("TN", "ID")
+        and not all(table.headings[at].isupper() for at in names)
+        and any(at not in names and abs(at - column) <= 2 and numeric_share(table, at) == 1 for at in alike)
+        and numeric_share(table, column) == 1
+    )
 
 
 def numeric_share(table: Table, column: int) -> float:
@@ -97,8 +126,6 @@ def _holds_dates(table: Table, column: int) -> bool:
 def _borne_out(table: Table, column: int, name: Name, others: set[Role]) -> Role | None:
     """The role of a column with a usual name, which its cells may overrule."""
     word = squeezed(table.headings[column])
-    if not table.used.any():
-        return name.role
     match name.role:
         case Role.TAG if word == "tag" and Role.MONTH in others and Role.DAY not in others:
             return Role.DAY if any(squeezed(heading) == "monat" for heading in table.headings) else Role.TAG
@@ -163,14 +190,14 @@ def _state_or_recapture(table: Table, column: int, name: Name, others: set[Role]
     return Role.STATUS if Role.SPECIES in others else Role.SPECIES
 
 
-def assign_roles(table: Table, names: Mapping[int, Name], fine_sites: bool) -> list[Role]:
-    """Each role of the table's kind goes to its best-named column. `fine_sites`: the plots are the study's sites."""
+def assign_roles(table: Table, names: Mapping[int, Name], plots_are_sites: bool) -> list[Role]:
+    """Each role of the table's kind goes to its best-named column. `plots_are_sites`: the plots are the study's sites."""
     stands_for, offered = _STANDS_FOR.get(table.kind, {}), ROLES[table.kind]
     roles = [Role.IGNORE] * len(table.headings)
     rivals: dict[Role, list[int]] = {}
     for column, name in names.items():
         role = name.role if name.role in offered else stands_for.get(name.role, Role.IGNORE)
-        if name.rank < 0:
+        if name.rank == CHOSEN:
             roles[column] = role
         elif role is not Role.IGNORE:
             rivals.setdefault(role, []).append(column)
@@ -178,7 +205,7 @@ def assign_roles(table: Table, names: Mapping[int, Name], fine_sites: bool) -> l
     def merit(column: int) -> tuple[bool, bool, bool, int]:
         name = names[column]
         is_empty = len(rivals_of_role) > 1 and not table.sample(column).where(bool).any()
-        return is_empty, not name.strong, (name.role is role) == (fine_sites and role is Role.SITE), name.rank
+        return is_empty, not name.strong, (name.role is role) == (plots_are_sites and role is Role.SITE), name.rank
 
     losers: dict[Role, list[int]] = {}
     for role, rivals_of_role in rivals.items():
@@ -205,9 +232,9 @@ def _varies_within(table: Table, column: int, within: list[int]) -> float:
 def _join_places(table: Table, names: Mapping[int, Name], roles: list[Role], losers: list[int]) -> None:
     """Keep apart the places that one column alone would run together, such as plot 1 of two areas."""
     free = [column for column in range(len(roles)) if roles[column] is Role.IGNORE and column not in names]
-    station_chosen = any(name.rank < 0 and name.role is Role.STATION for name in names.values())
+    station_chosen = any(name.rank == CHOSEN and name.role is Role.STATION for name in names.values())
     if Role.STATION in ROLES[table.kind] and Role.STATION not in roles:
-        axes = [next((at for at in free if squeezed(table.headings[at]) in axis), None) for axis in _GRID_AXES]
+        axes = [next((at for at in free if squeezed(table.headings[at]) in axis), None) for axis in GRID_AXES]
         for column in axes if None not in axes else ():
             roles[column or 0] = Role.STATION
     for column in losers:
@@ -235,7 +262,7 @@ def _join_times(table: Table, names: Mapping[int, Name], roles: list[Role], lose
         for column, name in names.items():
             if (
                 roles[column] is Role.SESSION
-                and name.rank >= 0
+                and name.rank != CHOSEN
                 and name.role is Role.SEASON
                 and roles.count(Role.SESSION) == 1
             ):

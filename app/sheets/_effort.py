@@ -137,46 +137,59 @@ def _checks(records: pd.DataFrame, ledger: Ledger) -> pd.DataFrame | None:
     """A trap-night for each check, if the table records every one."""
     table = ledger.table_of(records.iloc[0])
     by_night = bool(table.having(Role.NIGHT_COLUMN)) and not table.gives(Role.SPECIES)
-    timed = records["night"].any() or records["day"].any()
-    nothing = (records["meaning"] == EMPTY) | (records["count"] == 0)
-    if (
-        not records["station"].any()
-        or not (by_night or (nothing & (records["station"] > 0)).any())
-        or (not timed and (records["wide"].any() or table.gives(Role.COUNT, Role.DENSITY)))
-    ):
-        return None
     records = records[records["station"] > 0]
-    weight = records["meaning"].map({SPRUNG: ledger.choices.sprung_weight, UNSET: 0.0}).fillna(1.0)
-    weight[(records["meaning"] >= SPRUNG) & (records["count"] == 0)] = 0.0
-    if by_night:
-        # A night that is blank throughout, in a sheet that marks its empty traps, was not trapped.
-        blank = records["written"] == 0
-        if (nothing[records.index] & ~blank).any():
-            weight[blank.groupby([records[key] for key in (*VISIT, "night")]).transform("all")] = 0.0
-    checks = records.assign(effort=weight)
-    if timed:
-        checks = checks.sort_values("effort", ascending=False, kind="stable").drop_duplicates(_CHECK)
-    if not by_night and not _is_complete(checks, float(nothing.mean()), timed):
-        if nothing.mean() > 0.1:
-            text = "Some empty traps are recorded, but not every trap on every night, so the effort is not known from this table. Add an Effort table, or type in traps × nights."
-            ledger.report.caution("checks_incomplete", text, table.place())
+    empty = (records["meaning"] == EMPTY) | (records["count"] == 0)
+    if records.empty or not (by_night or empty.any()):
         return None
-    ledger.report.info(
-        "effort_from_checks",
-        f"Every trap check is recorded, which gives {number(checks['effort'].sum())} trap-nights; a sprung trap counts {ledger.choices.sprung_weight:g} and an unset one none.",
-        table.place(),
+    of_counts = not by_night and (records["wide"].any() or table.gives(Role.COUNT, Role.DENSITY))
+    nights = records.drop_duplicates([*VISIT, "day", "night"]).groupby(VISIT).size()
+    # With one date for each session, a row of counts may cover any number of nights.
+    if of_counts and nights.median() < 2:
+        return None
+    checks = records.assign(effort=_weights(records, ledger.choices.sprung_weight, by_night))
+    one_a_night = (
+        of_counts
+        or by_night
+        or ((records["day"].any() or records["night"].any()) and records[empty].duplicated(_CHECK).mean() < 0.2)
     )
-    return checks
+    if one_a_night:
+        telling = np.select(
+            [records["count"] == 0, records["meaning"] == EMPTY, records["meaning"] >= SPRUNG], [3, 2, 1]
+        )
+        checks = checks.iloc[np.argsort(telling, kind="stable")].drop_duplicates(_CHECK)
+    if by_night or _is_complete(checks, float(empty.mean()), nights if one_a_night else None):
+        text = (
+            f"Every trap check is recorded, which gives {number(checks['effort'].sum(), 6)} trap-nights; a sprung trap "
+            f"counts {ledger.choices.sprung_weight:g} and an unset one none."
+        )
+        ledger.report.info("effort_from_checks", text, table.place())
+        return checks
+    if empty.mean() > 0.1 and not of_counts:
+        text = (
+            "Some empty traps are recorded, but not every trap on every night, so this table does not give the effort. "
+            "Add an Effort table, or type in traps × nights."
+        )
+        ledger.report.caution("checks_incomplete", text, table.place())
+    return None
 
 
-def _is_complete(checks: pd.DataFrame, share_empty: float, timed: bool) -> bool:
+def _weights(records: pd.DataFrame, sprung_weight: float, by_night: bool) -> pd.Series:
+    weights = records["meaning"].map({SPRUNG: sprung_weight, UNSET: 0.0}).fillna(1.0).mask(records["count"] == 0, 1.0)
+    blank = records["written"] == 0
+    if by_night and ((records["meaning"] == EMPTY) & ~blank).any():
+        # A night that is blank throughout, in a sheet that marks its empty traps, was not trapped.
+        weights[blank.groupby([records[key] for key in (*VISIT, "night")]).transform("all")] = 0.0
+    return weights
+
+
+def _is_complete(checks: pd.DataFrame, share_empty: float, nights: pd.Series | None) -> bool:
+    """Whether nearly all stations have a row for each of a visit's nights or, with no nights, equally many rows."""
     stations = checks.drop_duplicates(["site", "habitat", "station"]).groupby("site").size()
     present = checks.drop_duplicates(_UNIT).groupby(VISIT).size()
     everywhere = present.sum() >= 0.9 * stations[present.index.get_level_values("site")].sum()
-    if not timed:
+    if nights is None:
         each = checks.groupby(_UNIT).size()
         return bool(everywhere and each.median() > 1 and (each == each.groupby(VISIT).transform("median")).mean() > 0.8)
-    nights = checks.drop_duplicates([*VISIT, "day", "night"]).groupby(VISIT).size()
     return bool(len(checks) >= 0.8 * (present * nights).sum() and (everywhere or share_empty > 0.4))
 
 

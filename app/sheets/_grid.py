@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, datetime, time
+from functools import cached_property
 from itertools import chain, islice
 from typing import Any
 
@@ -18,13 +19,11 @@ _CHUNK_ROWS = 2000
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad\0"))
 
 
-class Unreadable(str):
-    """The text of an error cell, or of a formula with no stored value."""
-
-
 def text_of(value: object) -> str:
     """A cell as text, in which 7 and 7.0 agree and stray spaces are gone."""
     if isinstance(value, str):
+        if value.isalnum():
+            return value
         return " ".join((value if value.isascii() and "\0" not in value else value.translate(_INVISIBLE)).split())
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() and abs(value) < 1e18 else f"{value:.15g}"
@@ -64,10 +63,6 @@ class Column:
 
     codes: np.ndarray
     values: list[Any]
-    texts: list[str] = field(init=False)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "texts", [text_of(value) for value in self.values])
 
     @classmethod
     def of(cls, codes: np.ndarray, values: Sequence[Any]) -> Column:
@@ -78,15 +73,25 @@ class Column:
     def constant(cls, value: object, length: int) -> Column:
         return cls(np.zeros(length, dtype=np.intp), [value])
 
+    @cached_property
+    def texts(self) -> list[str]:
+        return list(map(text_of, self.values))
+
     def take(self, rows: np.ndarray) -> Column:
-        return Column.of(self.codes[rows], self.values)
+        """Some rows, in their order."""
+        return self if len(rows) == len(self.codes) else Column.of(self.codes[rows], self.values)
 
     def text(self, row: int) -> str:
-        return self.texts[self.codes[row]]
+        return text_of(self.values[self.codes[row]])
 
     def where(self, test: Callable[[str], object]) -> np.ndarray:
         """Which cells have a text that passes a test."""
-        return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.codes]
+        return np.array(list(map(bool, map(test, self.texts))), dtype=bool)[self.codes]
+
+    def worded(self, test: Callable[[str], object]) -> np.ndarray:
+        """As `where`, for a test that no plain number or date can pass: quick on a column of record numbers."""
+        passed = [type(value) is str and not value.isdigit() and bool(test(text_of(value))) for value in self.values]
+        return np.array(passed, dtype=bool)[self.codes]
 
     def share(self, test: Callable[[str], object]) -> float:
         """The share of the cells that are not blank whose text passes a test."""
@@ -94,9 +99,18 @@ class Column:
         return float(self.where(test)[filled].mean()) if filled.any() else 0.0
 
 
+def group_numbers(columns: Sequence[np.ndarray]) -> np.ndarray:
+    """Number the distinct rows of some columns of whole numbers (-1 or more), in the order in which they appear."""
+    groups = np.zeros(len(columns[0]), dtype=np.int64)
+    for values in columns:
+        groups = pd.factorize(groups * (int(values.max(initial=0)) + 2) + values)[0]
+    return groups
+
+
 def encode(rows: Iterable[list[Any]], name: str, tick: Callable[[int], None]) -> tuple[np.ndarray, list[Any]]:
     """The codes and values of a grid. `tick` is told how many rows have been taken, a few at a time."""
     known: dict[Any, int] = {"": 0}
+    code_of = known.setdefault
     chunks: list[np.ndarray] = []
     height = width = 0
     remaining = iter(rows)
@@ -105,7 +119,7 @@ def encode(rows: Iterable[list[Any]], name: str, tick: Callable[[int], None]) ->
         height, width = height + len(chunk), max(width, int(lengths.max()))
         refuse_if_huge(name, height, width)
         local, distinct = pd.factorize(np.fromiter(chain.from_iterable(chunk), object, int(lengths.sum())))
-        shared = [0 if type(v) is str and v.isspace() else known.setdefault(v, len(known)) for v in distinct.tolist()]
+        shared = [0 if type(v) is str and v.isspace() else code_of(v, len(known)) for v in distinct.tolist()]
         codes = np.zeros((len(chunk), lengths.max()), dtype=np.int32)
         codes[np.arange(codes.shape[1]) < lengths[:, None]] = np.array([*shared, 0], dtype=np.int32)[local]
         chunks.append(codes)

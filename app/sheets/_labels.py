@@ -26,18 +26,24 @@ class Labels:
     def __init__(self, renames: Mapping[str, str] | None = None) -> None:
         self._renames = {_key(label): " ".join(name.split()) for label, name in (renames or {}).items()}
         self._codes = {"": 0}
-        self._spellings: list[dict[str, float]] = [{"": 1}]
+        self._names = [""]
+        self._seen: dict[str, float] = {}
+        self._respelt: dict[int, bool] = {}
 
     def code(self, text: str, weight: float = 1) -> int:
-        if text.endswith("0") and (whole := _WHOLE.fullmatch(text)):
+        """`weight` is how often this spelling was seen."""
+        if text[-1:] == "0" and (whole := _WHOLE.fullmatch(text)):
             text = whole[1]
         if (key := _key(text)) in self._renames:
             text, weight = self._renames[key], np.inf
             key = _key(text)
-        code = self._codes.setdefault(key, len(self._codes))
-        if code == len(self._spellings):
-            self._spellings.append({})
-        self._spellings[code][text] = self._spellings[code].get(text, 0) + weight
+        code = self._codes.setdefault(key, len(self._names))
+        seen = self._seen[text] = self._seen.get(text, 0) + weight
+        if code == len(self._names):
+            self._names.append(text)
+        elif (name := self._names[code]) != text:
+            self._respelt[code] = self._respelt.get(code, False) or max(seen, self._seen[name]) < np.inf
+            self._names[code] = text if seen > self._seen[name] else name
         return code
 
     def encode(self, cells: Column, is_blank: Callable[[str], bool] = lambda text: not text) -> np.ndarray:
@@ -52,22 +58,17 @@ class Labels:
         return self._codes.get(_key(self._renames.get(_key(text), text)), -1)
 
     def name(self, code: int) -> str:
-        spellings = self._spellings[int(code)]
-        return max(spellings, key=spellings.__getitem__)
+        return self._names[int(code)]
 
     def names(self, codes: Iterable[int] | None = None) -> list[str]:
-        return [self.name(code) for code in (range(len(self._spellings)) if codes is None else codes)]
+        return list(self._names if codes is None else map(self.name, codes))
 
     def categorical(self, codes: pd.Series) -> pd.Categorical:
-        return pd.Categorical.from_codes(codes.to_numpy(), pd.Index(self.names(), dtype=object))
+        return pd.Categorical.from_codes(codes.to_numpy(), pd.Index(self._names, dtype=object))
 
     def respelt(self) -> list[str]:
         """The labels that are written in more than one way."""
-        return [
-            self.name(code)
-            for code, spellings in enumerate(self._spellings)
-            if sum(w < np.inf for w in spellings.values()) > 1
-        ]
+        return [self._names[code] for code, differs in self._respelt.items() if differs]
 
 
 def look_alikes(counts: Mapping[str, float]) -> dict[str, str]:

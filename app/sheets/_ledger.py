@@ -12,6 +12,7 @@ import pandas as pd
 
 from app.sheets import _clues
 from app.sheets._calendar import Calendar
+from app.sheets._grid import group_numbers
 from app.sheets._labels import Labels
 from app.sheets._report import Report
 from app.sheets._rows import Rows
@@ -113,5 +114,9 @@ def among(table: pd.DataFrame, others: pd.DataFrame, keys: Sequence[str]) -> np.
 
 def position(table: pd.DataFrame, others: pd.DataFrame, keys: Sequence[str]) -> np.ndarray:
     """For each row of a table, the position of the first row of another with the same keys, or -1."""
-    held = others[list(keys)].assign(position=np.arange(len(others))).drop_duplicates(list(keys))
-    return table[list(keys)].merge(held, how="left")["position"].fillna(-1).to_numpy(int)
+    if table.empty or others.empty:
+        return np.full(len(table), -1)
+    groups = group_numbers([np.concatenate([others[key].to_numpy(), table[key].to_numpy()]) for key in keys])
+    first = np.full(groups.max() + 1, -1)
+    first[groups[: len(others)][::-1]] = np.arange(len(others))[::-1]
+    return first[groups[len(others) :]]

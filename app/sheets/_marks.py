@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
-from app.sheets._grid import Unreadable, refuse_if_huge
+from app.sheets._grid import refuse_if_huge
 from app.sheets.sources import MOST_CELLS
 
-NO_VALUE = Unreadable("=formula")
+NO_VALUE = "=formula"
+"""Stands in the grid for a formula with no stored value."""
 
 _BLOCK = 2_000_000
 _CELL = re.compile(rb"<(?:\w+:)?c\b([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.S)
@@ -25,7 +26,7 @@ _FILLED_CELL = re.compile(rb"<(?:\w+:)?c r=\"([A-Z]+)(\d+)\"[^>/]*>")
 
 @dataclass
 class Marks:
-    unreadable: dict[tuple[int, int], Unreadable] = field(default_factory=dict)
+    unreadable: dict[tuple[int, int], str] = field(default_factory=dict)
     hidden_rows: list[int] = field(default_factory=list)
     merged: list[tuple[tuple[int, int], tuple[int, int]]] = field(default_factory=list)
 
@@ -73,7 +74,7 @@ def _blocks(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
             yield block + end
 
 
-def _unreadable_cells(block: bytes) -> dict[tuple[int, int], Unreadable]:
+def _unreadable_cells(block: bytes) -> dict[tuple[int, int], str]:
     found = {}
     for attributes, body in _CELL.findall(block):
         error = b't="e"' in attributes
@@ -81,7 +82,7 @@ def _unreadable_cells(block: bytes) -> dict[tuple[int, int], Unreadable]:
             value = _VALUE.search(body)
             cell = int(address[2]) - 1, _column(address[1])
             if error:
-                found[cell] = Unreadable(value[1].decode() if value else "#N/A")
+                found[cell] = value[1].decode() if value else "#N/A"
             elif not value and b't="str"' not in attributes:
                 found[cell] = NO_VALUE
     return found
@@ -100,7 +101,7 @@ def xls_marks(content: bytes) -> dict[str, Marks]:
         for row in range(sheet.nrows):
             if xlrd.XL_CELL_ERROR in (types := sheet.row_types(row)):
                 for column in (at for at, kind in enumerate(types) if kind == xlrd.XL_CELL_ERROR):
-                    marks.unreadable[row, column] = Unreadable(xlrd.error_text_from_code[sheet.cell_value(row, column)])
+                    marks.unreadable[row, column] = xlrd.error_text_from_code[sheet.cell_value(row, column)]
     return found
 
 
@@ -135,7 +136,7 @@ def _ods_row(element: ElementTree.Element, row: int, marks: Marks) -> int:
         if _ods(cell, "formula"):
             kinds = [value for key, value in cell.attrib.items() if key.endswith("}value-type")]
             if "error" in kinds or not (kinds or len(cell)):
-                marks.unreadable[row, column] = Unreadable("".join(cell.itertext())) or NO_VALUE
+                marks.unreadable[row, column] = "".join(cell.itertext()) or NO_VALUE
         column += int(_ods(cell, "number-columns-repeated") or 1)
         filled = column if len(cell) else filled
     return filled

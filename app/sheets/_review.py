@@ -76,8 +76,13 @@ def _check_choices(tables: Sequence[Table], report: Report) -> None:
 
 
 def _note_unused(table: Table, report: Report) -> None:
-    if table.choice.kind is None and table.used.any() and table.header_row and len(table.headings) > 1:
-        note = report.caution if table.used.sum() > 30 and not _clues.is_read_me(table.sheet) else report.info
+    if (
+        table.choice.kind is None
+        and table.used.any()
+        and len(table.headings) > 1
+        and not _clues.is_read_me(table.sheet)
+    ):
+        note = report.caution if table.used.sum() > 30 else report.info
         note(
             "table_not_used",
             f"The table with the columns {listed(table.headings, 5)} was not used. If it holds records, choose its kind.",

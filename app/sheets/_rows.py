@@ -7,10 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from app.sheets import _clues, edits
-from app.sheets._grid import Column, Unreadable
+from app.sheets._grid import Column, group_numbers
 from app.sheets._marks import NO_VALUE
 from app.sheets._numbers import plain_number, proven_decimal_mark, reads_two_ways
 from app.sheets._report import Report, fix, quoted
@@ -24,6 +23,8 @@ FILTERED = "left out by a filter"
 _BLOCK_ROLES = {Role.SESSION, Role.DATE, Role.YEAR, Role.MONTH, Role.DAY, Role.NIGHT, Role.SITE, Role.HABITAT}
 _BLOCK_ROLES |= {Role.TREATMENT, Role.PAIR, Role.SET, Role.TEST, Role.PLOT, Role.SEASON}
 _LABEL_ROLES = _BLOCK_ROLES | {Role.STATION, Role.SPECIES, Role.RESOURCE}
+# Errors as spreadsheets write them in several languages, also into text files.
+_ERROR = re.compile(rf"#([A-ZÜÉ¡¿/0_]{{3,}}[!?]|N/[AD]|NV|GETTING_DATA|##+)|Err:\d+|{NO_VALUE}")
 _ANIMAL_ROLES = (Role.SPECIES, Role.TAG, Role.RECAPTURE, Role.COUNT)
 
 
@@ -146,9 +147,7 @@ class Rows:
 
     def _unreadable(self, column: int) -> np.ndarray:
         cells = self.cells(column)
-        return np.array([isinstance(value, Unreadable) or _is_error(value) for value in cells.values], dtype=bool)[
-            cells.codes
-        ]
+        return cells.where(lambda text: text[:1] in "#=E" and _ERROR.fullmatch(text))
 
     def _decimal_mark(self, column: int, whole: bool) -> str | None:
         cells = self.cells(column)
@@ -181,8 +180,8 @@ class Rows:
             if role not in (Role.COUNT, Role.SCORE) and not role.heading_role
             else whole.codes
         )
-        cells = Column.of(codes[self.index], whole.values)
-        repeat = cells.where(_clues.is_ditto) if role is not Role.IGNORE else np.zeros(len(self), dtype=bool)
+        cells = (whole if codes is whole.codes else Column.of(codes, whole.values)).take(self.index)
+        repeat = cells.where(_clues.DITTO.__contains__) if role is not Role.IGNORE else np.zeros(len(self), dtype=bool)
         blank = ~cells.where(bool)
         chosen = self.table.choice.fill_down.get(self.table.headings[column])
         if blank.any() and (chosen or (chosen is None and self._written_once(cells, blank, role))):
@@ -268,19 +267,8 @@ def _number(value: object, text: str, mark: str | None) -> float | None:
     return float(value) if isinstance(value, int | float) else plain_number(text, mark)
 
 
-def _is_error(value: object) -> bool:
-    """An error as a spreadsheet writes it into a text file."""
-    return (
-        isinstance(value, str)
-        and value[:1] in "#E"
-        and bool(re.fullmatch(r"#([A-Z¡¿/0]{3,}[!?]|N/A|NV|#+)|Err:\d+", value))
-    )
-
-
 def _joined(columns: Sequence[Column], role: Role) -> Column:
-    key = np.zeros(len(columns[0].codes), dtype=np.int64)
-    for cells in columns:
-        key = pd.factorize(key * len(cells.texts) + cells.codes)[0]
+    key = group_numbers([cells.codes for cells in columns])
     _, first = np.unique(key, return_index=True)
     return Column(key, [_join([cells.text(row) for cells in columns], role) for row in first.tolist()])
 

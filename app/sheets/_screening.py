@@ -14,6 +14,7 @@ from app.sheets.table import Table
 from estimators._words import counted, listed
 
 BLANK, TOTAL, NOTE = "blank", "a total", "a note"
+_LABELS = (Role.SESSION, Role.SITE, Role.PLOT, Role.STATION, Role.SPECIES, Role.HABITAT)
 _UNIT = re.compile(r"(?i)[(\[].*[)\]]|g|mm|cm|m|kg|%|n|-|#|units?|text|code|id|number|count|date|[dmy]+([-/.][dmy]+)+")
 
 
@@ -85,7 +86,7 @@ def _repeated_headings(table: Table) -> np.ndarray:
     header = table.grid.texts(table.header_row - 1, table.columns)
     named = [column for column, text in enumerate(header) if text and not text[0].isdigit()][:4]
     for column in named:
-        same += table.column(column).where(lambda text, name=header[column].casefold(): text.casefold() == name)  # type: ignore[misc]
+        same += table.column(column).worded(lambda text, name=header[column].casefold(): text.casefold() == name)  # type: ignore[misc]
     return same >= max(min(len(named), 2), 1)
 
 
@@ -108,23 +109,16 @@ def _is_note(table: Table, row: int) -> bool:
 
 def _totals(table: Table, filled: np.ndarray) -> np.ndarray:
     found = np.zeros(table.row_count, dtype=bool)
-    widths = filled.sum(axis=1)
-    unusual = widths < np.median(widths[widths > 0]) if widths.any() else found.copy()
-    unusual[-3:] = True
     for column, heading in enumerate(table.headings):
         role = role_named(heading)
-        if (column < 3 or role in (Role.SESSION, Role.SITE, Role.PLOT, Role.STATION, Role.SPECIES, Role.HABITAT)) and (
-            not _clues.mentions(heading, _clues.REMARKS)
-        ):
+        if (column < 3 or role in _LABELS) and not _clues.mentions(heading, _clues.REMARKS):
             cells = table.column(column)
-            found |= cells.where(_says_total)
-            statistic = cells.where(_says_statistic)
-            if (
-                statistic.any()
-                and (unusual | ~statistic).all()
-                and role is not Role.SPECIES
-                and _has_figures(table, statistic)
-            ):
+            found |= cells.worded(_says_total)
+            statistic = cells.worded(_says_statistic)
+            if role in (Role.SEASON, Role.SESSION, Role.SPECIES):
+                # Sum may be a summer or a species, but then its row is as full as the others.
+                statistic &= filled.sum(axis=1) < filled.sum(axis=1).max()
+            if statistic.any() and _has_figures(table, statistic):
                 found |= statistic
     return found | _unlabelled_total(table, filled, table.used & ~found)
 
@@ -138,7 +132,7 @@ def _says_statistic(text: str) -> bool:
 
 
 def _has_figures(table: Table, rows: np.ndarray) -> bool:
-    """Whether rows hold one label and otherwise numbers alone: Sum may also be a summer."""
+    """Whether rows hold one label and otherwise numbers alone."""
     texts = [[text_of(table.grid.values[code]) for code in line if code] for line in table.codes[rows]]
     return all(sum(plain_number(text) is None for text in line) <= 1 for line in texts)
 

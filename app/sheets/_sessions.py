@@ -163,7 +163,7 @@ def _note_gaps(sessions: list[list[int]], times: pd.DataFrame, ledger: Ledger) -
 
 def _follow_relabelling(times: pd.DataFrame, written: pd.DataFrame) -> None:
     """A row with a session's old label and no date goes where the dated rows with that label went, if they agree."""
-    moved = written[written["session"] > 0].assign(new=times["session"])
+    moved = written.assign(new=times["session"])[written["session"] > 0]
     moved = moved[moved["new"] != moved["session"]].drop_duplicates(["session", "site", "new"])
     for keys in (["session", "site"], ["session"]):
         agreed = moved.drop_duplicates([*keys, "new"]).drop_duplicates(keys, keep=False)

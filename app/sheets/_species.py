@@ -73,7 +73,7 @@ class Species:
         )
 
     def tally(self, records: pd.DataFrame, amount: str | None) -> None:
-        present = records[records["written"] > 0].assign(animals=records[amount] if amount else 0.0)
+        present = records.assign(animals=records[amount] if amount else 0.0)[records["written"] > 0]
         first = present.drop_duplicates("written").set_index("written")[
             ["table", "row", "column", "meaning", "species"]
         ]

@@ -101,9 +101,11 @@ def _tables_in(grid: Grid, choices: Choices) -> list[Table]:
 
 
 def _lines(grid: Grid, block: Block) -> tuple[tuple[str, ...], ...]:
-    # A title may start to the left of its table, if that is the first in the sheet.
-    first = block.columns.start if grid.codes[block.rows.start : block.rows.stop, : block.columns.start].any() else 0
-    lines = (tuple(filter(None, grid.texts(row, range(first, block.columns.stop)))) for row in block.above[-60:])
+    """The cells above a table, which may reach past it on a side where no other table stands."""
+    beside, columns = grid.codes[block.rows.start : block.rows.stop], block.columns
+    first = columns.start if beside[:, : columns.start].any() else 0
+    stop = columns.stop if beside[:, columns.stop :].any() else beside.shape[1]
+    lines = (tuple(filter(None, grid.texts(row, range(first, stop)))) for row in block.above[-60:])
     return tuple(filter(None, lines))
 
 

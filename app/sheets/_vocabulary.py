@@ -27,7 +27,7 @@ _NAMES = {
     "cuadricula enclosure gehege enclos subplot transect transekt transecto trapline web | line linie ligne linea "
     "linha quadrat replicate rep",
     Role.STATION: "station stn trapstation stake trap falle fallenstandort fangplatz piege trampa armadilha estacion "
-    "estacao traplocation trapcoordinate trapposition trapsite tray | sta point punkt punto ponto position peg",
+    "estacao traplocation trapcoordinate trapposition trapsite tray | sta st point punkt punto ponto position peg",
     Role.SPECIES: "speciescode speciesid species spp sp spec art tierart espece especie especies taxon scientificname "
     "latinname sciname commonname vernacularname artname nombrecientifico nomecientifico consumer predator "
     "consommateur consumidor depredador predador predateur rauber speciessex | code newcode catch animal fang",
@@ -80,7 +80,7 @@ _SHEET_NAMES = {
     Kind.IGNORE: "readme instructions notes metadata legend dictionary codebook about info hinweise lisezmoi leame",
 }
 _AFTERWORDS = {"id", "code", "name", "label", "no", "nr", "num", "number", "nummer", "numero", "collected", "ref"}
-_FOREWORDS = {"trapping", "trap", "capture", "sampling", "sample", "survey", "study", "collection", "census", "field"}
+_FOREWORDS = {"trapping", "trap", "capture", "sampling", "sample", "survey", "study", "collection", "census"}
 _FOREWORDS |= {"code", "codigo", "nom", "nombre", "nome", "name", "id"}
 _NUMBER_WORDS = {"n", "no", "nr", "nb", "num", "number", "numero", "nombre", "anzahl"}
 _LINKS = {"of", "de", "del", "du", "des", "do", "da", "der", "la", "d", "l", "the", "por"}

@@ -32,31 +32,15 @@ _NOT_SPECIES = (
     Role.TRAPS,
     Role.NIGHTS,
 )
-_AMOUNT_WORDS = r"(?i)\(.*?\)|\[.*?\]|\b(density|dichte|densit[ée]|densidade?|count|captures|score|activity|in)\b|^n\b"
+_AMOUNT_WORDS = re.compile(
+    r"(?i)[(\[][^)\]]*(/|per |n\b|no\.)[^)\]]*[)\]]|(?<![^\W_])(density|dichte|densit[ée]|densidade?|count|score|activity|in)(?![^\W_])"
+)
 
 
 def free_columns(table: Table, names: Mapping[int, Name]) -> list[int]:
-    """The columns with a heading that is no usual name. A short one in capitals may be a species all the same."""
-    return [
-        column
-        for column, heading in enumerate(table.headings)
-        if not re.fullmatch(r"Column [A-Z]+|Unnamed: \d+", heading)
-        and (column not in names or _is_code(table, column, names))
-    ]
-
-
-def _is_code(table: Table, column: int, names: Mapping[int, Name]) -> bool:
-    """MO, SP or PIT between species codes, in a table whose other headings are not in capitals."""
-    heading = table.headings[column]
-    beside = [at for at in (column - 1, column + 1) if 0 <= at < len(table.headings) and at not in names]
-    return (
-        names[column].rank >= 0
-        and bool(re.fullmatch("[A-Z]{2,4}", heading))
-        and heading not in ("TN", "ID")
-        and not all(table.headings[at].isupper() for at in names)
-        and any(len(table.headings[at]) == len(heading) and table.headings[at].isupper() for at in beside)
-        and numeric_share(table, column) == 1
-    )
+    """The columns that have a heading, but not a usual one."""
+    unnamed = re.compile(r"Column [A-Z]+|Unnamed: \d+")
+    return [at for at, heading in enumerate(table.headings) if at not in names and not unnamed.fullmatch(heading)]
 
 
 def number_columns(table: Table, names: Mapping[int, Name]) -> list[int]:
@@ -201,19 +185,23 @@ def heading_values(table: Table, column: int) -> dict[Role, str]:
         is_date = _clues.numbered(text) is not Role.NIGHT and not text.isdigit() and read_date(text, 2000)
         return {Role.DATE: text} if is_date else {role: "".join(re.findall(r"\d+$|^\d+", text)[:1]) or text}
     if role is Role.SPECIES:
-        return {role: lower} | _group_value(group) if group else _species_and_habitat(table, heading)
+        return {role: lower} | _group_value(group) if group else _species_and_habitat(table, _bare(heading))
     if role is Role.HABITAT:
         if group and _clues.like_habitat(group):
             return {role: group} | ({Role.SPECIES: lower} if not table.having(Role.SPECIES) else {})
         found = {role: lower, Role.SPECIES: group} if group and not named(group) else _species_and_habitat(table, lower)
-        plain = " ".join(re.sub(_AMOUNT_WORDS, "", lower.replace("_", " ")).split())
-        return found if role in found else {role: plain or lower}
+        return found if role in found else {role: _bare(lower)}
     said = stated([heading])
     return {
         role: said.get(role) or said.get(Role.PLOT) or _without_name(heading, role)
         if role is not Role.RESOURCE
         else heading
     }
+
+
+def _bare(heading: str) -> str:
+    """Forest, of `Forest density (per ha)`."""
+    return _AMOUNT_WORDS.sub(" ", heading).strip(" _.") or heading
 
 
 def _without_name(heading: str, role: Role) -> str:

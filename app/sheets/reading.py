@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from app.sheets._diets import read_food_table
-from app.sheets._kinds import recognise
 from app.sheets._ledger import Ledger
 from app.sheets._naming import fill_constants
+from app.sheets._recognition import recognise
 from app.sheets._report import Report
 from app.sheets._review import review
 from app.sheets._screening import screen
@@ -27,7 +28,7 @@ from app.sheets.choices import Choices, Source
 from app.sheets.problems import Place, Problem, Severity
 from app.sheets.roles import Kind, Role
 from app.sheets.table import Table
-from estimators import AnalysisError, Progress, Study
+from estimators import AnalysisError, Cancelled, Progress, Study
 from estimators._words import counted, listed
 
 __all__ = ["Reading", "Session", "SpeciesCode", "read"]
@@ -83,8 +84,24 @@ def read(sources: Sequence[Source], choices: Choices, progress: Progress | None 
         report.stop(
             "no_records", "The sheets are empty. Choose a file that holds your records.", Place(sources[0].name)
         )
+    try:
+        return _interpreted(tables, report)
+    except Cancelled:
+        raise
+    except Exception:
+        # The tables are still shown, so that the user can change a role or leave a table out.
+        logging.getLogger(__name__).exception("The sheets could not be interpreted")
+        text = (
+            "These sheets could not be put together, through a fault in Sympatry; the details are in its log. "
+            "Check the kind of each table and the role of each column, or open the sheets one at a time."
+        )
+        report.stop("unexpected", text)
+        return Reading(None, tables, report.problems)
+
+
+def _interpreted(tables: tuple[Table, ...], report: Report) -> Reading:
     for table in tables:
-        tick()
+        report.tick()
         screen(table)
     recognise(tables, report)
     fill_constants(tables, report)
@@ -134,7 +151,8 @@ def _note_spellings(ledger: Ledger) -> None:
 
 
 def _sessions(study: Study, trapping: Trapping) -> tuple[Session, ...]:
-    sites = trapping.effort[["session", "site"]].drop_duplicates().astype(object).groupby("session")["site"].agg(set)
+    visits = trapping.effort[["session", "site"]].drop_duplicates()
+    trapped = set(zip(visits["session"], visits["site"], strict=True))
     labels = study.units["session"].cat
     caught = np.bincount(
         labels.codes.to_numpy()[study.captures["unit"]], study.captures["count"], len(labels.categories)
@@ -145,7 +163,7 @@ def _sessions(study: Study, trapping: Trapping) -> tuple[Session, ...]:
             label,
             trapping.first_days.get(label),
             trapping.last_days.get(label),
-            tuple(site for site in study.sites if site in sites[label]),
+            tuple(site for site in study.sites if (label, site) in trapped),
             counts[label],
         )
         for label in study.sessions

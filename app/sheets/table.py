@@ -35,7 +35,7 @@ class Table:
     """For headings in two rows, the upper one of each column."""
     choice: TableChoice = field(default_factory=TableChoice)
     kind: Kind = Kind.IGNORE
-    roles: tuple[Role, ...] = ()
+    roles: tuple[Role, ...] = field(init=False)
     constants: Mapping[Role, str] = field(default_factory=dict)
     """What holds for every row, from the table's name, the lines above it or the user."""
     name_role: Role = Role.IGNORE
@@ -45,6 +45,7 @@ class Table:
     _columns: dict[int, Column] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
+        self.roles = (Role.IGNORE,) * len(self.headings)
         self._reason_of_row = np.zeros(self.row_count, dtype=np.int16)
 
     @property
