@@ -1,21 +1,25 @@
 """A figure as a PNG, SVG or PDF, always on white. These draw, so call them on the GUI thread."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, QSizeF
 from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QGraphicsScene, QGraphicsView
 
 from app import __version__
-from app.export.drawing.plot import Plot
+from app.export.drawing.canvas import Canvas
+from app.export.drawing.geometry import full_view
 from app.export.drawing.style import Style
-from app.export.fonts import ensure_application
+from app.export.fonts import FAMILY, ensure_application
 from app.export.tables import legible
 from estimators.figure import Figure
 
 PIXELS_PER_INCH = 96  # of the layout, at which 12-pixel text prints as 9 points
 _CM_PER_INCH = 2.54
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_EMPTY_GROUP = re.compile(r"<g [^>]*>\s*</g>\s*")
+_LETTER_CODES = re.compile(rb"> \[(?:<[0-9A-F]+> )+\]")
 
 
 @dataclass(frozen=True)
@@ -34,15 +38,18 @@ class Paper:
 def paint_figure(painter: QPainter, target: QRectF, figure: Figure, paper: Paper) -> None:
     """Lay a figure out for the paper, and paint it to fill a rectangle of any device."""
     ensure_application()
-    size, style = paper.dots(), Style(greyscale=paper.greyscale)
-    view = QGraphicsView()  # never shown, but pyqtgraph draws no axes without one
-    scene, plot = QGraphicsScene(view), Plot(figure, style)
-    view.setScene(scene)
-    scene.addItem(plot)
-    plot.arrange(size.width(), size.height())
+    size, style, view = QSizeF(paper.dots()), Style(greyscale=paper.greyscale), full_view(figure)
+    if handle := figure.handle:
+        figure = replace(figure, layers=[*figure.layers, *handle.layers(handle.x, handle.y)])
+    canvas = Canvas(figure, style, size, view)
+    painter.save()
+    painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.LosslessImageRendering)
     painter.fillRect(target, style.paper)
-    scene.render(painter, target, QRectF(0, 0, size.width(), size.height()))
-    scene.removeItem(plot)
+    painter.translate(target.topLeft())
+    painter.scale(target.width() / size.width(), target.height() / size.height())
+    canvas.paint_layers(painter, canvas.frame(view), figure.layers)
+    canvas.paint_margins(painter, canvas.frame(view))
+    painter.restore()
 
 
 def image(figure: Figure, paper: Paper) -> QImage:
@@ -69,7 +76,11 @@ def svg(figure: Figure, paper: Paper) -> bytes:
     generator.setTitle(figure.title)
     generator.setDescription(figure.caption)
     _fill(generator, area, figure, paper)
-    return bytes(buffer.data().data())
+    text = _NOT_XML.sub("�", bytes(buffer.data().data()).decode(errors="replace"))
+    for _ in range(2):  # Qt writes a group, within a clipping group, for every change of pen
+        text = _EMPTY_GROUP.sub("", text)
+    # An SVG names its font and does not hold it. Verdana has nearly the same widths.
+    return text.replace(f'font-family="{FAMILY}"', f'font-family="{FAMILY}, Verdana, sans-serif"').encode()
 
 
 def pdf(figure: Figure, paper: Paper) -> bytes:
@@ -77,7 +88,7 @@ def pdf(figure: Figure, paper: Paper) -> bytes:
     page = QPageSize(size, QPageSize.Unit.Millimeter, matchPolicy=QPageSize.SizeMatchPolicy.ExactMatch)
     writer = pdf_writer(buffer, page, figure.title)
     _fill(writer, QRectF(0, 0, writer.width(), writer.height()), figure, paper)
-    return bytes(buffer.data().data())
+    return pdf_bytes(buffer)
 
 
 FORMATS = {".png": png, ".svg": svg, ".pdf": pdf}
@@ -92,6 +103,11 @@ def pdf_writer(file: QIODevice, page: QPageSize, title: str) -> QPdfWriter:
     writer.setTitle(legible(title))
     writer.setCreator(f"Sympatry {__version__}")
     return writer
+
+
+def pdf_bytes(file: QBuffer) -> bytes:
+    """A finished PDF. Qt records the space as a tab, which would fill copied text with tabs, so that is put right."""
+    return _LETTER_CODES.sub(lambda codes: codes[0].replace(b"<0009>", b"<0020>"), bytes(file.data().data()))
 
 
 def memory_file() -> QBuffer:

@@ -27,6 +27,7 @@ def font(pixels: int, *, bold: bool = False) -> QFont:
     chosen.setPixelSize(pixels)
     chosen.setBold(bold)
     chosen.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    chosen.setFeature(QFont.Tag("liga"), 0)  # a joined “fi” cannot be searched for in a PDF
     return chosen
 
 

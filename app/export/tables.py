@@ -65,13 +65,16 @@ def as_csv(headings: Sequence[str], rows: Iterable[Sequence[Any]], *, separator:
 
 
 def as_html(headings: Sequence[str], rows: Iterable[Sequence[Any]], *, point: str = ".") -> str:
-    """A table for pasting. Word shows it rounded as on the screen; Excel reads the numbers as numbers."""
+    """A table for pasting. Word shows it rounded as on the screen; spreadsheets find each number in full."""
     head = "".join(f"<th>{escape(inert(heading))}</th>" for heading in headings)
     body = "".join(
         f"<tr>{''.join(_html_cell(value, heading, point) for value, heading in zip(row, headings, strict=True))}</tr>"
         for row in rows
     )
-    return f'<meta charset="utf-8"><table border="1" cellspacing="0" cellpadding="3"><tr>{head}</tr>{body}</table>'
+    return (
+        '<html xmlns:x="urn:schemas-microsoft-com:office:excel"><meta charset="utf-8">'
+        f'<table border="1" cellspacing="0" cellpadding="3"><tr>{head}</tr>{body}</table></html>'
+    )
 
 
 def _html_cell(value: Any, heading: str, point: str) -> str:
@@ -79,4 +82,5 @@ def _html_cell(value: Any, heading: str, point: str) -> str:
         # Excel's text format, which keeps the tag 007 and the station 3-5 as they are.
         return f"<td style='mso-number-format:\"\\@\"'>{escape(inert(shown(value, heading)))}</td>"
     text = shown(value, heading).replace(",", "").replace("−", "-").replace(".", point)
-    return f'<td align="right">{escape(text)}</td>'
+    full = f' x:num="{exact(value)}" sdval="{exact(value)}"' if math.isfinite(value) else ""  # Excel's, and Calc's
+    return f'<td align="right"{full}>{escape(text)}</td>'

@@ -10,6 +10,7 @@ from PySide6.QtCore import QPointF, QRectF
 from estimators.figure import Arrows, Axis, Bars, Figure, Grid, Intervals, Label, Layer, Line, Points, Region, Rule
 
 Span = tuple[float, float]
+_ENDLESS = 1e100  # so large a value runs off the plot, as infinity does
 _FAR = 1e5  # pixels; Qt is slow to dash a line that runs much further off the page
 
 
@@ -51,13 +52,15 @@ def cell_edges(centres: ArrayLike) -> np.ndarray:
 def colour_limits(grid: Grid) -> Span:
     values = floats(grid.values)
     values = values[np.isfinite(values)]
-    low, high = grid.limits or ((values.min(), values.max()) if values.size else (0.0, 1.0))
+    limits = grid.limits if grid.limits and np.isfinite(grid.limits).all() else None
+    low, high = limits or ((values.min(), values.max()) if values.size else (0.0, 1.0))
     if grid.scale == "diverging":
         reach = max(abs(low), abs(high)) or 1.0
         return -reach, reach
     return (low, high) if high > low else (min(low, 0.0), max(high, 1.0))
 
 
+@np.errstate(all="ignore")
 def full_view(figure: Figure) -> tuple[Span, Span]:
     """The ranges of the two axes that show the whole figure."""
     extents = [extent for layer in figure.layers for extent in _extents(layer)]
@@ -87,8 +90,11 @@ def _extents(layer: Layer) -> Iterator[tuple[ArrayLike, ArrayLike]]:
 def _span(axis: Axis, values: np.ndarray, padding: float) -> Span:
     if len(axis.categories) and not axis.limits:
         return -0.5, len(axis.categories) - 0.5
-    values = floats(axis.limits) if axis.limits and np.isfinite(axis.limits).all() else values[np.isfinite(values)]
+    if axis.limits and (np.abs(axis.limits) < _ENDLESS).all():
+        values = floats(axis.limits)
+    values = values[np.abs(values) < _ENDLESS]
     low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
     if high - low <= 1e-9 * max(abs(low), abs(high), 1):
-        return low - 1, high + 1
+        reach = max(1, abs(low) / 1000)
+        return low - reach, high + reach
     return low - padding * (high - low), high + padding * (high - low)

@@ -4,6 +4,7 @@ Layers are painted in page pixels, not under the view's transform, so that width
 out alike on the screen, in a PNG of any resolution, and in SVG and PDF.
 """
 
+import math
 from dataclasses import dataclass
 from itertools import product
 
@@ -11,7 +12,7 @@ import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPaintEngine, QPainter, QPainterPath, QTransform
+from PySide6.QtGui import QColor, QImage, QPaintEngine, QPainter, QPainterPath, QPen, QTransform
 
 from app.export.drawing.geometry import Frame, cell_edges, colour_limits, floats
 from app.export.drawing.style import SYMBOLS, Style
@@ -20,6 +21,8 @@ from estimators.figure import INK, Arrows, Band, Bars, Grid, Intervals, Label, L
 
 _WEIGHTS = {"thin": 1.0, "normal": 1.7, "thick": 2.6}
 _MANY_POINTS = 400
+_MOST_VECTOR_POINTS = 2500
+_CLOUD_DENSITY = 3.0  # 288 dots per inch
 _MOST_VECTOR_CELLS = 3600
 _ARROW_LENGTH = 20.0
 
@@ -29,12 +32,43 @@ def rgba_image(rgba: np.ndarray) -> QImage:
     return QImage(rgba.tobytes(), columns, rows, 4 * columns, QImage.Format.Format_RGBA8888).copy()
 
 
+def _clear_picture(width: float, height: float, density: float) -> QImage:
+    picture = QImage(round(width * density), round(height * density), QImage.Format.Format_ARGB32_Premultiplied)
+    picture.setDevicePixelRatio(density)
+    picture.fill(0)
+    return picture
+
+
+@dataclass(frozen=True)
+class _Marker:
+    shape: QPainterPath
+    pen: QPen
+    fill: QColor
+
+    def draw(self, painter: QPainter, places: np.ndarray) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(self.pen)
+        painter.setBrush(self.fill)
+        for x, y in places.tolist():
+            painter.drawPath(self.shape.translated(x, y))
+
+    def stamp(self, painter: QPainter, places: np.ndarray) -> None:
+        """Copying one small picture is many times quicker than painting thousands of outlines."""
+        half = math.ceil(self.shape.boundingRect().width() * 0.6 + 2)
+        stamp = _clear_picture(2 * half, 2 * half, painter.deviceTransform().m11())
+        with QPainter(stamp) as stamper:
+            self.draw(stamper, np.array([[half, half]]))
+        for x, y in (places - half).tolist():
+            painter.drawImage(QPointF(x, y), stamp)
+
+
 @dataclass(frozen=True)
 class LayerPainter:
     painter: QPainter
     frame: Frame
     style: Style
 
+    @np.errstate(all="ignore")  # what is not finite is left out, or runs off the page
     def paint(self, layer: Layer) -> None:
         self.painter.save()
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -60,27 +94,23 @@ class LayerPainter:
         if layer.hollow:
             fill = self.style.paper if layer.large else QColor(Qt.GlobalColor.transparent)
 
-        def mark(painter: QPainter, where: list[list[float]]) -> None:
-            painter.setPen(pen)
-            painter.setBrush(fill)
-            for x, y in where:
-                painter.drawPath(shape.translated(x, y))
-
+        marker = _Marker(shape, pen, fill)
         if crowded:  # points within half a pixel of each other look like one
             places = places[np.unique(np.round(places * 2) @ [1, 1e6], return_index=True)[1]]
-        if not crowded or self.painter.paintEngine().type() != QPaintEngine.Type.Raster:
-            mark(self.painter, places.tolist())
-            return
-        # Stamping one small picture is many times quicker than painting thousands of outlines.
-        density = self.painter.deviceTransform().m11()
-        stamp = QImage(round(20 * density), round(20 * density), QImage.Format.Format_ARGB32_Premultiplied)
-        stamp.setDevicePixelRatio(density)
-        stamp.fill(0)
-        with QPainter(stamp) as stamper:
-            stamper.setRenderHint(QPainter.RenderHint.Antialiasing)
-            mark(stamper, [[10, 10]])
-        for x, y in (places - 10).tolist():
-            self.painter.drawImage(QPointF(x, y), stamp)
+        if crowded and self.painter.paintEngine().type() == QPaintEngine.Type.Raster:
+            marker.stamp(self.painter, places)
+        elif len(places) > _MOST_VECTOR_POINTS:
+            self._cloud(marker, places)
+        else:
+            marker.draw(self.painter, places)
+
+    def _cloud(self, marker: _Marker, places: np.ndarray) -> None:
+        """As one picture, because a drawing with so many outlines is slow to write, to send and to open."""
+        area = self.frame.rect
+        picture = _clear_picture(area.width(), area.height(), _CLOUD_DENSITY)
+        with QPainter(picture) as painter:
+            marker.stamp(painter, places - [area.left(), area.top()])
+        self.painter.drawImage(QRectF(area.topLeft(), picture.deviceIndependentSize()), picture)
 
     def _line(self, layer: Line) -> None:
         pen = self.style.pen(layer.colour, _WEIGHTS[layer.weight], layer.dash)
@@ -116,11 +146,11 @@ class LayerPainter:
 
     def _grid(self, layer: Grid) -> None:
         values = floats(layer.values).reshape(len(floats(layer.y)), len(floats(layer.x)))
-        if not values.size:
+        x, y = self.frame.across(cell_edges(layer.x)), self.frame.down(cell_edges(layer.y))
+        if not values.size or np.isnan([*x, *y]).any():
             return
         low, high = colour_limits(layer)
         rgba = self.style.shades(np.clip((values - low) / (high - low), 0, 1), layer.scale, faint=layer.faint)
-        x, y = self.frame.across(cell_edges(layer.x)), self.frame.down(cell_edges(layer.y))
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         if values.size > _MOST_VECTOR_CELLS or (layer.faint and not len(layer.texts)):
             upright = rgba[:: 1 if y[0] < y[-1] else -1, :: 1 if x[0] < x[-1] else -1]
@@ -159,7 +189,7 @@ class LayerPainter:
         corners = np.column_stack([left, self.frame.down(base), right, self.frame.down(base + height)])
         for x0, y0, x1, y1 in corners[np.isfinite(corners).all(axis=1) & (height != 0)].tolist():
             bar = QRectF(QPointF(x0, y0), QPointF(x1, y1)).normalized()
-            self.painter.setPen(self.style.paper if bar.width() > 4 else Qt.GlobalColor.transparent)
+            self.painter.setPen(QPen(self.style.paper if bar.width() > 4 else Qt.PenStyle.NoPen))
             self.painter.setBrush(self.style.colour(layer.colour, 0.85))
             self.painter.drawRect(bar)
 
@@ -171,6 +201,8 @@ class LayerPainter:
             self._segments(*(ends if layer.horizontal else ends[::-1]))
 
     def _label(self, layer: Label) -> None:
+        if math.isnan(layer.x) or math.isnan(layer.y):
+            return
         self.painter.setFont(font(12))
         box = self.painter.boundingRect(QRectF(0, 0, 600, 200), Qt.AlignmentFlag.AlignCenter, layer.text)
         box.adjust(-3, -1, 3, 1)

@@ -1,5 +1,6 @@
 """What a report is made of, whatever its format. All text is plain text."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -14,6 +15,7 @@ MOST_ROWS = 40
 MOST_COLUMNS = 24
 MOST_ITEMS = 30
 _LONGEST_CELL = 500
+_FOR_THE_MOUSE = re.compile(r"(?:^|(?<=[.?!]) )(?:Click|Drag|Point at) .*?(?:\.(?= |$)|$)")
 
 
 class Voice(StrEnum):
@@ -42,6 +44,7 @@ class Heading:
     text: str
     level: int
     number: str = ""
+    on_new_page: bool = False
 
 
 @dataclass(frozen=True)
@@ -109,9 +112,9 @@ class Draft:
         self._chapter = 0
         self._sections, self._figures, self._tables = count(1), count(1), count(1)
 
-    def chapter(self, text: str) -> None:
+    def chapter(self, text: str, *, on_new_page: bool = False) -> None:
         self._chapter, self._sections = self._chapter + 1, count(1)
-        self.blocks.append(Heading(legible(text), 1, str(self._chapter)))
+        self.blocks.append(Heading(legible(text), 1, str(self._chapter), on_new_page))
 
     def section(self, text: str) -> None:
         self.blocks.append(Heading(legible(text), 2, f"{self._chapter}.{next(self._sections)}"))
@@ -152,7 +155,7 @@ class Draft:
         self.blocks.append(Tabulation(label, legible(sentence(table.title)), columns, legible(footnote.strip())))
 
     def _picture(self, figure: Figure, *, small: bool) -> Picture:
-        words = legible(f"{sentence(figure.title)} {figure.caption}".strip())
+        words = legible(f"{sentence(figure.title)} {on_paper(figure.caption)}".strip())
         caption = Paragraph(words, lead=f"Figure {next(self._figures)}.")
         if small:
             return Picture(replace(figure, title=""), caption, 10.0, 7.0)
@@ -165,6 +168,11 @@ class Draft:
 
 def cautions_first(notes: Iterable[Note]) -> list[Note]:
     return sorted(dict.fromkeys(notes), key=lambda note: note.level is Level.INFO)
+
+
+def on_paper(text: str) -> str:
+    """Without the sentences that tell what to do with the mouse."""
+    return _FOR_THE_MOUSE.sub("", text).strip()
 
 
 def sentence(text: str) -> str:

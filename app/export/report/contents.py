@@ -8,7 +8,7 @@ from importlib.metadata import PackageNotFoundError, version
 
 from app import __version__
 from app.export.report import provenance
-from app.export.report.blocks import Block, Draft, Voice
+from app.export.report.blocks import Block, Draft, Voice, on_paper
 from app.project.outcomes import Outcome, overview
 from app.project.prepared import Prepared
 from estimators import METHODS, Level, Note, Page, Progress, Result, Table, View
@@ -101,7 +101,7 @@ def _findings(draft: Draft, side_by_side: Result | None, outcomes: Sequence[Outc
             continue
         draft.say(*result.reading, voice=Voice.ITEM if len(result.reading) > 1 else Voice.BODY)
         if cautions := sum(note.level is Level.CAUTION for note in set(result.notes)):
-            draft.say(f"See the {counted(cautions, 'caution')} in the chapter on this analysis.", voice=Voice.ASIDE)
+            draft.say(f"Its chapter gives {counted(cautions, 'caution')}.", voice=Voice.ASIDE)
     if not outcomes:
         draft.say("No analysis has been run.")
 
@@ -122,7 +122,7 @@ def _data(draft: Draft, prepared: Prepared) -> None:
 
 
 def _analysis(draft: Draft, outcome: Outcome, result: Result, step: Callable[[], None]) -> None:
-    draft.chapter(outcome.title)
+    draft.chapter(outcome.title, on_new_page=True)
     draft.say(METHODS[result.method].question, voice=Voice.QUESTION)
     _views(draft, result, step)
     if result.notes:
@@ -148,7 +148,7 @@ def _views(draft: Draft, result: Result, step: Callable[[], None]) -> None:
 def _page(draft: Draft, page: Page, printed_elsewhere: Sequence[Note]) -> None:
     draft.section(page.title)
     draft.say(*page.reading[:1], voice=Voice.ANSWER)
-    draft.say(*page.reading[1:])
+    draft.say(*map(on_paper, page.reading[1:]))
     draft.figures(page.figures)
     for table in (*page.tables, *(item for item in page.diagnostics if isinstance(item, Table))):
         draft.table(table)

@@ -30,6 +30,7 @@ class Piece:
     """If it does not fit, it waits for the next page, and what follows may fill this one."""
     opens: bool = False
     """It starts a section, so it passes nothing that floats."""
+    on_new_page: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,13 +51,13 @@ def held_together(strips: Sequence[Strip], ends: int | None = None) -> list[Stri
 def paginate(pieces: Iterable[Piece], height: float) -> list[list[Placed]]:
     pages, waiting = _Pages(height), list[Strip]()
     for piece in _joined(pieces):
-        fits = pages.has_room(piece.strips)
-        if piece.floats and not fits and not waiting:
-            waiting += piece.strips
-        elif waiting and (piece.opens or piece.floats or not fits):
+        if waiting and (piece.opens or piece.floats or not pages.has_room(piece.strips)):
             pages.add(waiting)
-            waiting = list(piece.strips) if piece.floats and not pages.has_room(piece.strips) else []
-            pages.add([] if waiting else piece.strips)
+            waiting = []
+        if piece.on_new_page:
+            pages.turn()
+        if piece.floats and not pages.has_room(piece.strips):
+            waiting = list(piece.strips)
         else:
             pages.add(piece.strips)
     pages.add(waiting)
@@ -83,6 +84,11 @@ class _Pages:
     def has_room(self, strips: Sequence[Strip]) -> bool:
         return self._used + _length(strips) <= self._height
 
+    def turn(self) -> None:
+        if self.filled[-1]:
+            self.filled.append([])
+            self._used = 0.0
+
     def add(self, strips: Sequence[Strip]) -> None:
         start = 0
         for stop, strip in enumerate(strips, 1):
@@ -96,8 +102,8 @@ class _Pages:
                 self._add_run([strip])
             return
         if self.filled[-1] and not self.has_room(run):
-            self.filled.append([])
-            run, self._used = [*run[0].resumption, *run], 0.0
+            self.turn()
+            run = [*run[0].resumption, *run]
         for strip in run:
             top = self._used + strip.gap if self.filled[-1] else 0.0
             self.filled[-1].append(Placed(strip, top))

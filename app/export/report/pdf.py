@@ -11,7 +11,7 @@ from functools import partial
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPageSize, QPainter
 
-from app.export.figures import PIXELS_PER_INCH, Paper, memory_file, paint_figure, pdf_writer
+from app.export.figures import PIXELS_PER_INCH, Paper, memory_file, paint_figure, pdf_bytes, pdf_writer
 from app.export.report.blocks import Block, Heading, Paragraph, Picture, Pictures, Tabulation, Title, Voice, chapters
 from app.export.report.paging import Piece, Placed, Strip, held_together, paginate
 from app.export.report.pdf_tables import CAPTION, table_pieces
@@ -55,7 +55,7 @@ def pdf(blocks: Sequence[Block]) -> Generator[float, None, bytes]:
                 _paint(painter, placed)
                 yield _SHARE_OF_LAYOUT + (1 - _SHARE_OF_LAYOUT) * done / len(pages)
             _paint_footer(painter, title.subtitle, f"Page {done + 1} of {len(pages)}")
-    return bytes(file.data().data())
+    return pdf_bytes(file)
 
 
 def _paint(painter: QPainter, placed: Placed) -> None:
@@ -77,7 +77,8 @@ def _pieces(block: Block, listed: Sequence[Heading], page_of: Mapping[Heading, i
         case Title():
             yield Piece([*_title(block), *(_entry(heading, page_of) for heading in listed)])
         case Heading():
-            yield Piece([replace(strip, holds_next=True) for strip in _heading(block)], opens=True)
+            strips = [replace(strip, holds_next=True) for strip in _heading(block)]
+            yield Piece(strips, opens=True, on_new_page=block.on_new_page)
         case Paragraph():
             yield Piece(_paragraph(block))
         case Tabulation():

@@ -14,6 +14,7 @@ CAPTION = Face(11, spacing=1.35)
 _FOOTNOTE = Face(10, colour=SOFT, spacing=1.35)
 _SIZES = (11, 10, 9)
 _PADDING = 4.0
+_INSET = 8.0  # of words, which would otherwise crowd the numbers to their left
 _LONGEST_WORD = 150.0  # a longer one is broken
 _SHORT = 14  # rows; such a table stays on one page
 _STRIPE = "#f5f6f7"
@@ -54,7 +55,7 @@ def _measured(column: Column, face: Face) -> _Measured:
     # Sentences and long headings get more than their longest word, or they would run down the page.
     cells = widest if column.numeric else max(word, min(widest, 60 + widest / 6))
     heading = max([bold(column.heading) / 3, *map(bold, column.heading.split())])
-    least, room = min(max(cells, heading), _LONGEST_WORD), 2 * _PADDING + 1
+    least, room = min(max(cells, heading), _LONGEST_WORD), 2 * _PADDING + 1 + _INSET * (not column.numeric)
     return _Measured(column, least + room, max(widest, least) + room)
 
 
@@ -87,13 +88,14 @@ def _widths(columns: Sequence[_Measured], width: float) -> list[float]:
 def _rows(part: Sequence[_Measured], face: Face, width: float) -> Iterator[Strip]:
     """The headings, then the rows."""
     columns, widths = [each.column for each in part], _widths(part, width)
+    insets = [0.0 if each.column.numeric or not place else _INSET for place, each in enumerate(part)]
     lines = [[column.heading for column in columns], *zip(*(column.cells for column in columns), strict=True)]
     for number, cells in enumerate(lines):
         texts = [
-            Text(cell, replace(face, bold=not number), room - 2 * _PADDING, right=column.numeric)
-            for cell, room, column in zip(cells, widths, columns, strict=True)
+            Text(cell, replace(face, bold=not number), room - inset - 2 * _PADDING, right=column.numeric)
+            for cell, room, inset, column in zip(cells, widths, insets, columns, strict=True)
         ]
-        row = _Row(texts, widths, number, last=number == len(lines) - 1)
+        row = _Row(texts, widths, insets, number, last=number == len(lines) - 1)
         yield Strip(row.height, row.paint, 0 if number else 4)
 
 
@@ -103,6 +105,7 @@ class _Row:
 
     texts: Sequence[Text]
     widths: Sequence[float]
+    insets: Sequence[float]
     number: int
     last: bool
 
@@ -119,6 +122,6 @@ class _Row:
             painter.fillRect(QRectF(0, 0, width, height), QColor(_STRIPE))
         if self.last:
             rule(painter, width, height, 1.0)
-        for text, room in zip(self.texts, self.widths, strict=True):
-            text.paint(painter, left, 2.5 if self.number else height - 4 - text.height)
+        for text, room, inset in zip(self.texts, self.widths, self.insets, strict=True):
+            text.paint(painter, left + inset, 2.5 if self.number else height - 4 - text.height)
             left += room
