@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from app.cli import printing
 from app.cli.arguments import Refusal
@@ -17,6 +18,7 @@ from app.project.prepared import Prepared, prepare
 from app.project.writing import write_file
 from app.sheets.sources import load_source
 from estimators import METHODS, Level, Note, Study
+from resources.examples import EXAMPLES, Example
 
 
 def census(options: Namespace) -> None:
@@ -36,7 +38,8 @@ def analyse(options: Namespace) -> None:
     if not (project.data.sources or project.chosen or options.method):
         raise Refusal("Name the sheets to analyse (sympatry analyse FILE), or try: sympatry analyse --example")
     prepared = _prepared(project)
-    analyses, skipped = _planned(project, prepared.study, options.method, dict(options.set))
+    suited = {} if options.example is None else _example(options.example).options
+    analyses, skipped = _planned(project, prepared.study, options.method, dict(options.set), suited)
     outcomes = [compute(analysis, prepared, None, saved.recorded_for(project.data, analysis)) for analysis in analyses]
     if refusals := [outcome.refusal for outcome in outcomes if outcome.refusal]:
         if options.method or len(refusals) == len(outcomes):
@@ -72,7 +75,7 @@ def _opened(options: Namespace) -> tuple[Project, file.Saved]:
     """The project that the files and flags make, and what was saved if one of the files is a project."""
     paths = [Path(name) for name in options.files]
     if options.example is not None:
-        paths.insert(0, _example(options.example))
+        paths.insert(0, _example(options.example).path)
     projects = [path for path in paths if file.is_project(path)]
     if len(projects) > 1:
         raise Refusal("Name one project at a time.")
@@ -87,12 +90,10 @@ def _opened(options: Namespace) -> tuple[Project, file.Saved]:
     return replace(saved.project, data=replace(data, choices=choices)), saved
 
 
-def _example(name: str) -> Path:
-    from resources.examples import EXAMPLES
-
+def _example(name: str) -> Example:
     for example in EXAMPLES:
         if name in ("", example.id):
-            return example.path
+            return example
     raise Refusal(f"There is no example “{name}”. The examples are: {', '.join(e.id for e in EXAMPLES)}.")
 
 
@@ -104,15 +105,22 @@ def _prepared(project: Project) -> Prepared:
 
 
 def _planned(
-    project: Project, study: Study, methods: Sequence[str], settings: Mapping[str, str]
+    project: Project, study: Study, methods: Sequence[str], settings: Mapping[str, str], suited: Mapping[str, Any]
 ) -> tuple[list[Analysis], list[Note]]:
-    """The analyses to run, and a note for each routine method that the data do not allow."""
-    asked = [Analysis(method, method) for method in dict.fromkeys(methods)] or list(project.chosen)
+    """The analyses to run, and a note for each routine method that the data do not allow.
+
+    `suited` holds the options, by method, that an example starts from.
+    """
+    asked = [Analysis(method, method, suited.get(method, {})) for method in dict.fromkeys(methods)] or list(
+        project.chosen
+    )
     if unknown := [analysis.method for analysis in asked if analysis.method not in METHODS]:
         raise Refusal(f"There is no method “{unknown[0]}”. The methods are: {', '.join(METHODS)}.")
     if asked:
         return list(_with_settings(asked, settings)), []
-    routine = list(_with_settings([Analysis(m.id, m.id) for m in METHODS.values() if m.routine], settings))
+    routine = list(
+        _with_settings([Analysis(m.id, m.id, suited.get(m.id, {})) for m in METHODS.values() if m.routine], settings)
+    )
     obstacles = {a.id: METHODS[a.method].obstacle(study, a.options) for a in routine}
     skipped = [
         Note("not_run", f"{title_of(a)} was not run. {obstacles[a.id]}", Level.INFO) for a in routine if obstacles[a.id]

@@ -125,7 +125,8 @@ def test_a_fault_is_logged_and_explained_and_the_work_stays_open(user, sheet, mo
         assert user.run("isodar") is None
     assert "a fault of its own" in user.text
     assert "ZeroDivisionError" not in user.text
-    assert "ZeroDivisionError" in (log := private_home / "sympatry.log").read_text()
+    log = private_home / "sympatry.log"
+    assert "ZeroDivisionError" in log.read_text()
     log.unlink()
     assert user.run("isodar") is not None
 
