@@ -91,14 +91,24 @@ def correlation(x: np.ndarray, y: np.ndarray, confidence: float) -> Inference:
 
 
 def permutation_p(x: np.ndarray, y: np.ndarray, draws: int, generator: np.random.Generator) -> float:
-    """The two-sided permutation test of no correlation."""
+    """The two-sided permutation test of no correlation.
+
+    Every one of some shuffles of x meets every one of some shuffles of y, the first of each being the observed order,
+    so that 9,999 draws need only 198 shuffles. Under the null hypothesis no cell of that table is special, so the test
+    is exact; and any two cells are independent, so p is as steady as with a fresh shuffle for each draw.
+    """
     x, y = x - x.mean(), y - y.mean()
     observed = abs(x @ y) * (1 - 1e-9)  # ties with the observed value count as extreme
-    batch = max(1, 200_000 // len(x))
-    as_extreme = 0
-    for done in range(0, draws, batch):
-        shuffled = generator.permuted(np.broadcast_to(y, (min(batch, draws - done), len(y))), axis=1)
-        as_extreme += int((np.abs(shuffled @ x) >= observed).sum())
+    rows = next(size for size in range(math.isqrt(draws + 1), 0, -1) if (draws + 1) % size == 0)
+
+    def shuffles(values: np.ndarray, count: int) -> np.ndarray:
+        return generator.permuted(np.broadcast_to(values, (count, len(values))), axis=1)
+
+    orders = np.vstack([x, shuffles(x, rows - 1)])
+    as_extreme = int((np.abs(orders[1:] @ y) >= observed).sum())
+    columns, batch = (draws + 1) // rows - 1, max(1, 200_000 // len(y))
+    for done in range(0, columns, batch):
+        as_extreme += int((np.abs(shuffles(y, min(batch, columns - done)) @ orders.T) >= observed).sum())
     return resampled_p(as_extreme, draws)
 
 

@@ -148,6 +148,7 @@ def test_the_form_sets_options_and_explains_a_wrong_one(user, sheet):
     for typed in ("95", "0,9"):
         user.type(fields["confidence"], typed)
         user.bot.keyClick(fields["confidence"].boxes[0], Qt.Key.Key_Return)
+        user.wait()
         assert ("a number from 0.5 up to 0.999" in user.text) == (typed == "95")
     options = user.run("isodar").options
     assert (options["habitats"], options["fit"], options["confidence"]) == (("Wood", "Heath"), "ma", 0.9)

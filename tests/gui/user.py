@@ -25,7 +25,10 @@ class User:
 
     def wait(self):
         def calm():
-            QApplication.processEvents()
+            for _ in range(3):  # one event may queue another
+                QApplication.processEvents()
+                if self.workspace.is_busy:
+                    return False
             QApplication.processEvents()
             return not self.workspace.is_busy and all(page.complete for page in self.all(PageView))
 

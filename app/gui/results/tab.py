@@ -49,8 +49,8 @@ class ResultsTab(Pane):
         side = panel(column(self._back, self.tree, self._actions, self.export, spacing=4), width=235)
         self.setLayout(wide(row(side, column(self._banner, self.browser, spacing=6), margin=10), 1))
 
-    def select(self, identity: str) -> None:
-        self._go(Place(identity))
+    def select(self, identity: str, view: str = "") -> None:
+        self._go(Place(identity, view))
 
     def refresh(self) -> None:
         workspace = self.workspace

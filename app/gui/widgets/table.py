@@ -5,7 +5,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from PySide6.QtCore import QAbstractTableModel, QLocale, QMimeData, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelectionModel,
+    QLocale,
+    QMimeData,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+)
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QLineEdit, QTableView, QWidget
 
@@ -19,6 +27,7 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _MOST_ROWS_FOR_WORD = 2000
 _MOST_ROWS_UNSCROLLED = 14
+_MOST_KEPT_CHOSEN = 100
 _WIDEST_COLUMN = 420
 _NATURALLY_SORTED = 5000
 
@@ -42,6 +51,9 @@ class FrameModel(QAbstractTableModel):
         self._columns = [values.array for _, values in frame.items()]
         self.order = self._ordered()
         self.endResetModel()
+
+    def lists_the_same(self, frame: pd.DataFrame) -> bool:
+        return self._frame.iloc[:, :1].equals(frame.iloc[:, :1].reset_index(drop=True))
 
     def keep_rows_with(self, words: str) -> None:
         self._wanted = words.strip().casefold()
@@ -168,8 +180,14 @@ class FrameView(SteadyTableView):
         self.frame_model.modelReset.connect(self._fit_rows)
 
     def show_frame(self, frame: pd.DataFrame) -> None:
-        model, scrolled = self.frame_model, self.verticalScrollBar().value()
+        """Rows stay chosen and in sight if the same things are listed as before."""
+        model, scrolled, chosen = self.frame_model, self.verticalScrollBar().value(), self.chosen_rows()
+        same_things = bool(chosen) and model.lists_the_same(frame)
         model.show(frame)
+        if same_things and len(chosen) <= _MOST_KEPT_CHOSEN:
+            flags = QItemSelectionModel.SelectionFlag.Select | QItemSelectionModel.SelectionFlag.Rows
+            for place in np.flatnonzero(np.isin(model.order, chosen)).tolist():
+                self.selectionModel().select(model.index(place, 0), flags)
         self.fit_columns(lambda r, c: shown(model.value(r, c), model.headings[c]), model.rowCount(), model.headings)
         ends_in_words = bool(model.rowCount()) and isinstance(model.value(0, model.columnCount() - 1), str)
         self.horizontalHeader().setStretchLastSection(ends_in_words)

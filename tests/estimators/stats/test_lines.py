@@ -103,3 +103,11 @@ def test_what_has_no_line_says_why(x, y, code):
     with pytest.raises(NotEstimable) as caught:
         fit_line(x, y)
     assert caught.value.code == code
+
+
+@pytest.mark.parametrize("draws", [99, 100])
+def test_the_permutation_test_holds_its_level(draws):
+    generator = np.random.default_rng(6)
+    p = np.array([permutation_p(*generator.exponential(size=(2, 12)), draws, generator) for _ in range(3000)])
+    assert np.mean(p <= 0.05) == pytest.approx(0.05, abs=0.012)
+    assert p.min() == pytest.approx(1 / (draws + 1))

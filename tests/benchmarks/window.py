@@ -1,0 +1,126 @@
+"""How soon the window is up, and how long it ever stands still."""
+
+import json
+import tempfile
+import time
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+
+from tests.benchmarks.processes import DATA, PORTAL, python
+
+# Prints the time of day at the first paint of the program that follows it.
+_AT_FIRST_PAINT = """
+import os, time
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtWidgets import QApplication, QMainWindow
+class Watch(QObject):
+    def eventFilter(self, watched, event):
+        if event.type() == QEvent.Type.Paint:
+            QTimer.singleShot(0, lambda: (print(time.time(), flush=True), os._exit(0)))
+        return False
+def watched_exec(*_, watch=Watch(), run=QApplication.exec):
+    QApplication.instance().installEventFilter(watch)
+    return run()
+QApplication.exec = watched_exec
+"""
+_BARE = "application = QApplication([]); window = QMainWindow(); window.show(); application.exec()"
+_OURS = "from app.cli import main; main([])"
+
+
+def measure_launch():
+    def seconds(program):
+        start = time.time()
+        return python("-c", _AT_FIRST_PAINT + program) - start
+
+    return tuple(map(min, zip(*((seconds(_OURS), seconds(_BARE)) for _ in range(7)), strict=True)))
+
+
+def measure_pauses():
+    return python("-m", __name__)
+
+
+class Stopwatch:
+    """The longest gap between the ticks of a timer, which is how long a click would have had to wait."""
+
+    def __init__(self, window):
+        self.window, self.longest = window, {}
+
+    def during(self, doing, *acts):
+        from PySide6.QtCore import QEventLoop, QTimer
+
+        from app.gui.results.page import PageView
+
+        acts, ticks, calm, loop = list(acts), [time.perf_counter()], [], QEventLoop()
+
+        def tick():
+            ticks.append(time.perf_counter())
+            drawing = not all(page.complete for page in self.window.findChildren(PageView))
+            calm[:] = [] if self.window.workspace.is_busy or drawing else [*calm, True]
+            if len(calm) > 20:
+                calm.clear()
+                acts.pop(0)() if acts else loop.quit()
+
+        timer = QTimer(interval=5, timeout=tick)
+        timer.start()
+        loop.exec()
+        timer.stop()
+        pause = max(later - earlier for earlier, later in pairwise(ticks))
+        self.longest[doing] = max(pause, self.longest.get(doing, 0))
+
+
+def _use_the_window(folder):
+    from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
+
+    from app.gui.application import start
+    from app.gui.tab import Step
+    from resources.examples import EXAMPLES
+
+    QFileDialog.getSaveFileName = lambda parent, title, name, kinds: (str(folder / Path(name).name), "")
+    QMessageBox.question = lambda *_: QMessageBox.StandardButton.Discard
+    window = start(QApplication([]))
+    workspace, watch = window.workspace, Stopwatch(window)
+    while not workspace.prepared:
+        QApplication.processEvents()
+
+    def habitats(choices):
+        return replace(choices, mapped={"habitat": "plot_type"})
+
+    files = [*PORTAL, DATA / "portal-teaching/plots.csv"]
+    watch.during("importing Portal", partial(window.filing.open, files), partial(workspace.edit_choices, "", habitats))
+    panes = window.panes[Step.DATA].workbench.panes
+    tabs = [partial(panes.setCurrentIndex, index) for index in range(panes.count())]
+    watch.during(
+        "changing tabs", *tabs, *(partial(window.go_to, step) for step in Step), partial(window.go_to, Step.HABITATS)
+    )
+    watch.during("painting", partial(window.panes[Step.HABITATS].map.site_painted.emit, "1"), workspace.undo)
+    watch.during("running every method on Portal", window.panes[Step.ESTIMATORS].run_all.click)
+    results = window.panes[Step.RESULTS]
+    shown = {"": workspace.overview} | {outcome.analysis.id: outcome.result for outcome in workspace.results}
+    views = [
+        partial(results.select, name, view.id) for name, result in shown.items() if result for view in result.views
+    ]
+    watch.during("browsing the results", *views)
+    watch.during("saving", window.filing.save)
+    watch.during(
+        "exporting", *(partial(window.exporting.export, suffix) for suffix in (".pdf", ".html", ".xlsx", ".csv"))
+    )
+    ghost = next(example for example in EXAMPLES if "isoclines" in example.methods)
+    watch.during("changing tabs", partial(window.filing.open_example, ghost), partial(window.go_to, Step.RESULTS))
+    watch.during("browsing the results", partial(results.select, "isoclines"))
+    watch.during("dragging isoclines", *_drags(window))
+    return watch.longest
+
+
+def _drags(window):
+    from app.gui.widgets.plot import PlotView
+
+    plot = next(view.plot for view in window.findChildren(PlotView) if view.isVisible() and view.plot.anchor)
+    x, y = plot.anchor
+    return [partial(plot.move_anchor, x * step / 10, y * (2 - step / 10)) for step in range(2, 18)]
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        print(json.dumps(_use_the_window(Path(scratch))), flush=True)
