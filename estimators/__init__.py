@@ -6,6 +6,7 @@
 The names in `__all__` and in `estimators.figure` are public and keep working in later releases. The rest is private.
 """
 
+from estimators._trust.overview import compare
 from estimators.catalogue import METHODS, run
 from estimators.errors import AnalysisError, Cancelled
 from estimators.method import Kind, Method, Option, Progress
@@ -30,5 +31,6 @@ __all__ = [
     "Study",
     "Table",
     "View",
+    "compare",
     "run",
 ]

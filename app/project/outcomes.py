@@ -52,8 +52,6 @@ def compute(
 
 def overview(outcomes: Sequence[Outcome]) -> Result | None:
     """The methods side by side, where any of them speaks of a pair of species."""
-    if not hasattr(estimators, "compare"):
-        return None
     return estimators.compare([outcome.result for outcome in outcomes if outcome.result])
 
 
