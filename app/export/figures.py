@@ -17,6 +17,7 @@ from estimators.figure import Figure
 
 PIXELS_PER_INCH = 96  # of the layout, at which 12-pixel text prints as 9 points
 _CM_PER_INCH = 2.54
+_QUICK_PACKING = 70  # Qt calls it quality, but a PNG loses nothing at any setting
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _EMPTY_GROUP = re.compile(r"<g [^>]*>\s*</g>\s*")
 _LETTER_CODES = re.compile(rb"> \[(?:<[0-9A-F]+> )+\]")
@@ -61,8 +62,12 @@ def image(figure: Figure, paper: Paper) -> QImage:
 
 
 def png(figure: Figure, paper: Paper) -> bytes:
+    return png_bytes(image(figure, paper))
+
+
+def png_bytes(picture: QImage) -> bytes:
     buffer = memory_file()
-    image(figure, paper).save(buffer, "PNG")  # type: ignore[call-overload]
+    picture.save(buffer, "PNG", _QUICK_PACKING)  # type: ignore[call-overload]
     return bytes(buffer.data().data())
 
 

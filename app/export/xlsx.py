@@ -26,7 +26,7 @@ MOST_ROWS = 1_048_576
 _MOST_COLUMNS = 16_384
 _LONGEST_TEXT = 32_767
 _LONGEST_NAME = 31
-_CELLS_AT_ONCE = 40_000
+_ROWS_AT_ONCE = 4000
 _SAMPLE = 300  # rows from which a column's width is judged
 _WIDEST = 60
 _ACCENT = "14507A"
@@ -99,19 +99,19 @@ def xlsx(sheets: Sequence[Sheet], progress: Progress) -> bytes:
     book.save(empty)
     paths = {page.path.lstrip("/"): sheet for page, sheet in zip(book.worksheets, sheets, strict=True)}
     total, done = sum(map(_row_count, sheets)) or 1, 0
-    with ZipFile(empty) as source, ZipFile(filled, "w", ZIP_DEFLATED, compresslevel=2) as target:
+    with ZipFile(empty) as source, ZipFile(filled, "w", ZIP_DEFLATED, compresslevel=1) as target:
         for path in source.namelist():
             with target.open(path, "w") as file:
                 if path not in paths:
                     file.write(source.read(path))
                     continue
                 sheet = paths[path]
-                before, after = re.split(r"<sheetData\s*/>|<sheetData>\s*</sheetData>", source.read(path).decode())
-                file.write(f"{before.replace('A1:A1', _extent(sheet), 1)}<sheetData>".encode())
+                opening, closing = _around_cells(source.read(path).decode(), sheet)
+                file.write(opening)
                 for written, rows in cells.rows(sheet):
                     progress((done + written) / total, f"Writing the sheet “{sheet.name}”")
                     file.write(rows.encode())
-                file.write(f"</sheetData>{after}".encode())
+                file.write(closing)
                 done += _row_count(sheet)
     return filled.getvalue()
 
@@ -134,6 +134,16 @@ def _row_count(sheet: Sheet) -> int:
 def _extent(sheet: Sheet) -> str:
     columns = max((len(part.texts if isinstance(part, Line) else part.columns) for part in sheet.parts), default=1)
     return f"A1:{column_letters(min(max(columns, 1), _MOST_COLUMNS) - 1)}{max(_row_count(sheet), 1)}"
+
+
+def _around_cells(empty: str, sheet: Sheet) -> list[bytes]:
+    """What goes before the cells and what goes after them, from the XML of the sheet without any."""
+    before, after = re.split(r"<sheetData\s*/>|<sheetData>\s*</sheetData>", empty)
+    extent = _extent(sheet)
+    # Labels such as session 12 are text on purpose, and need no warning triangle.
+    ending = f'<ignoredErrors><ignoredError sqref="{extent}" numberStoredAsText="1"/></ignoredErrors></worksheet>'
+    opening = before.replace('ref="A1:A1"', f'ref="{extent}"', 1) + "<sheetData>"
+    return [opening.encode(), ("</sheetData>" + after.replace("</worksheet>", ending)).encode()]
 
 
 def _set_up(page: Any, sheet: Sheet) -> None:
@@ -200,23 +210,25 @@ class _Cells:
     def _table(self, table: pd.DataFrame, above: int) -> Iterator[tuple[int, str]]:
         looks = [_look_of(str(heading), values) for heading, values in table.items()]
         headings = [
-            self._text(str(heading), Look.NUMBER_HEADING if pd.api.types.is_numeric_dtype(values) else Look.HEADING)
+            self._text(str(heading), Look.NUMBER_HEADING if _numbers(values) is not None else Look.HEADING)
             for heading, values in table.items()
         ]
         yield above, _row(above + 1, headings)
-        step = max(1, _CELLS_AT_ONCE // max(len(looks), 1))
-        for start in range(0, len(table), step):
-            batch, first = table.iloc[start : start + step], above + start + 2
-            numbers = np.array([str(number) for number in range(first, first + len(batch))], dtype=object)
-            pieces = np.empty((len(batch), 3 * len(looks) + 4), dtype=object)
-            pieces[:, 0], pieces[:, 2], pieces[:, -1] = '<row r="', '">', "</row>"
-            pieces[:, 1:-1:3] = numbers[:, None]
-            for place, (_, values) in enumerate(batch.items()):
-                codes, distinct = pd.factorize(values)
-                written = [*(self._value(value, looks[place]) for value in distinct.tolist()), '"/>']
-                pieces[:, 3 * place + 3] = f'<c r="{column_letters(place)}'
-                pieces[:, 3 * place + 5] = np.array(written, dtype=object)[codes]
-            yield first - 1, "".join(pieces.ravel().tolist())
+        for start in range(0, len(table), _ROWS_AT_ONCE):
+            yield above + start, self._batch(table.iloc[start : start + _ROWS_AT_ONCE], looks, above + start + 2)
+
+    def _batch(self, table: pd.DataFrame, looks: Sequence[Look], first: int) -> str:
+        """Each tag is an opening, the row's number and an ending. The row's own tag is treated as a first column."""
+        numbers = np.array([str(number) for number in range(first, first + len(table))], dtype=object)
+        openings = np.array(['</row><row r="', *(f'<c r="{column_letters(at)}' for at in range(len(looks)))], object)
+        endings, chosen = ['">'], np.zeros((len(table), len(looks) + 1), dtype=np.intp)
+        for place, (_, values) in enumerate(table.items()):
+            codes, distinct = pd.factorize(values)
+            chosen[:, place + 1] = np.where(codes < 0, -1, codes + len(endings))
+            endings += [self._value(value, looks[place]) for value in distinct.tolist()]
+        rows, columns = np.nonzero(chosen >= 0)
+        tags = np.column_stack([openings[columns], numbers[rows], np.array(endings, object)[chosen[rows, columns]]])
+        return "".join(tags.ravel().tolist()).removeprefix("</row>") + "</row>"
 
     def _value(self, value: Any, look: Look) -> str:
         if not (isinstance(value, float) or is_number(value)) or not math.isfinite(value):
@@ -241,8 +253,12 @@ def _look_of(heading: str, values: pd.Series) -> Look:
     """How a column shows its numbers."""
     if holds_p(heading):
         return Look.P
-    if not pd.api.types.is_numeric_dtype(values):
+    if (numbers := _numbers(values)) is None:
         return Look.DECIMAL
-    numbers = values.to_numpy(float, na_value=np.nan)
-    numbers = numbers[np.isfinite(numbers)]
-    return Look.WHOLE if (numbers == numbers.round()).all() else Look.DECIMAL
+    return Look.WHOLE if np.array_equal(numbers, numbers.round(), equal_nan=True) else Look.DECIMAL
+
+
+def _numbers(values: pd.Series) -> np.ndarray | None:
+    """The numbers that a column holds, if it holds nothing else."""
+    held = values.cat.categories if isinstance(values.dtype, pd.CategoricalDtype) else values
+    return held.to_numpy(float, na_value=np.nan) if held.dtype.kind in "iuf" else None

@@ -69,9 +69,8 @@ def read_svg(content):
         elif tag == "rect" and colour != "none":
             x, y, width, height = (float(style[name]) for name in ("x", "y", "width", "height"))
             drawing.shapes.append(Shape(_moved([x, y, x + width, y + height], matrix), colour))
-        elif tag in ("path", "polyline") and colour != "none":
-            if numbers := re.findall(NUMBER, element.get("d") or element.get("points") or ""):
-                drawing.shapes.append(Shape(_moved(numbers, matrix), colour))
+        elif colour != "none" and (outline := element.get("d") or element.get("points")):
+            drawing.shapes.append(Shape(_moved(re.findall(NUMBER, outline), matrix), colour))
         for child in element if tag != "defs" else ():
             walk(child, matrix, style)
 

@@ -31,7 +31,7 @@ pytestmark = pytest.mark.usefixtures("qapp")
 INK, ORANGE = "#1a1a1a", "#d55e00"
 X, Y = np.array([-3.0, 1.25, 4.0, 17.5]), np.array([120.0, -40.0, 333.0, 75.0])
 VECTORS = {"svg": lambda *given: read_svg(svg(*given)), "pdf": lambda *given: read_pdf(pdf(*given))[0]}
-PAPERS = [Paper(), Paper(8.5, 8, 600), Paper(25, 12, 150)]
+PAPERS = [Paper(), Paper(6, 6, 600), Paper(25, 12, 150)]
 SMALL = Paper(10, 7, 96)
 
 
@@ -84,7 +84,8 @@ def test_points_in_a_png_lie_at_their_values_on_its_axes(paper, copies):
     darkness = np.clip(230 - pixels[..., :3].max(axis=2), 0, None)
     scales = []
     # The marks are found among the pixels. Only their numbers, which would need reading, come from the SVG.
-    for shades, (_, values), outward in zip((darkness, darkness.T), ticks(read_svg(svg(figure, paper))), (1, -1)):
+    numbered = ticks(read_svg(svg(figure, paper)))
+    for shades, (_, values), outward in zip((darkness, darkness.T), numbered, (1, -1), strict=True):
         beside_axis = shades[shades.sum(axis=1).argmax() + outward * round(2.2 * paper.dpi / 96)]
         marks, count = ndimage.label(beside_axis > 0)
         scales.append((np.ravel(ndimage.center_of_mass(beside_axis, marks, range(1, count + 1))), values))

@@ -37,7 +37,7 @@ class Scale:
         if not self._upright:
             tilted = self._widest * math.sin(math.radians(_TILT)) if self._tilted(length, span) else 0
             return tilted + self._metrics.height() + _TICK + 5
-        texts = self._names or ["−0.00", *(tick.text for tick in self._ticks(length, span))]
+        texts = self._names or ["00", *(tick.text for tick in self._ticks(length, span))]
         return max(map(self._metrics.horizontalAdvance, texts)) + _TICK + 6
 
     def overhang(self, length: float, span: Span) -> float:

@@ -72,8 +72,12 @@ class _Words:
     """Plain text, wrapped to a length. `depth` is the room that its lines take."""
 
     def __init__(self, text: str, face: QFont, longest: float, *, upright: bool = False) -> None:
+        metrics = QFontMetricsF(face)
+        name, bracket, unit = text.rpartition(" (")
+        if metrics.horizontalAdvance(text) > longest > max(map(metrics.horizontalAdvance, (name, bracket + unit))):
+            text = f"{name}\n({unit}"  # the unit goes on a line of its own
         self._text, self._face, self._upright = text, face, upright
-        box = QFontMetricsF(face).boundingRect(QRectF(0, 0, longest, 1000), _CENTRED, text)
+        box = metrics.boundingRect(QRectF(0, 0, longest, 1000), _CENTRED, text)
         self.length, self.depth = (box.width() + 2, box.height() + 4) if text else (0.0, 0.0)
 
     def paint(self, painter: QPainter, centre: QPointF) -> None:

@@ -22,7 +22,8 @@ from estimators.figure import INK, Arrows, Band, Bars, Grid, Intervals, Label, L
 _WEIGHTS = {"thin": 1.0, "normal": 1.7, "thick": 2.6}
 _MANY_POINTS = 400
 _MOST_VECTOR_POINTS = 2500
-_CLOUD_DENSITY = 3.0  # 288 dots per inch
+_MOST_STAMPS = 8000
+_CLOUD_DENSITY = 2.5  # 240 dots per inch
 _MOST_VECTOR_CELLS = 3600
 _ARROW_LENGTH = 20.0
 
@@ -30,6 +31,15 @@ _ARROW_LENGTH = 20.0
 def rgba_image(rgba: np.ndarray) -> QImage:
     rows, columns, _ = rgba.shape
     return QImage(rgba.tobytes(), columns, rows, 4 * columns, QImage.Format.Format_RGBA8888).copy()
+
+
+def _thinned(places: np.ndarray) -> np.ndarray:
+    """Points so close that they look like one are drawn once: within half a pixel, or two in a dense cloud."""
+    for pixels in (0.5, 1.0, 2.0):
+        places = places[np.unique(np.round(places / pixels) @ [1, 1e6], return_index=True)[1]]
+        if len(places) <= _MOST_STAMPS:
+            break
+    return places
 
 
 def _clear_picture(width: float, height: float, density: float) -> QImage:
@@ -95,8 +105,8 @@ class LayerPainter:
             fill = self.style.paper if layer.large else QColor(Qt.GlobalColor.transparent)
 
         marker = _Marker(shape, pen, fill)
-        if crowded:  # points within half a pixel of each other look like one
-            places = places[np.unique(np.round(places * 2) @ [1, 1e6], return_index=True)[1]]
+        if crowded:
+            places = _thinned(places)
         if crowded and self.painter.paintEngine().type() == QPaintEngine.Type.Raster:
             marker.stamp(self.painter, places)
         elif len(places) > _MOST_VECTOR_POINTS:

@@ -11,9 +11,10 @@ from estimators import Level, Note, Table
 from estimators._words import counted
 from estimators.figure import Figure
 
-MOST_ROWS = 40
-MOST_COLUMNS = 24
-MOST_ITEMS = 30
+_MOST_ROWS = 40
+_FIRST_ROWS = 20  # of a table that is too long to print whole
+_MOST_COLUMNS = 24
+_MOST_ITEMS = 30
 _LONGEST_CELL = 500
 _FOR_THE_MOUSE = re.compile(r"(?:^|(?<=[.?!]) )(?:Click|Drag|Point at) .*?(?:\.(?= |$)|$)")
 
@@ -53,11 +54,8 @@ class Paragraph:
     voice: Voice = Voice.BODY
     lead: str = ""
     """Words in bold before the text."""
-
-    @property
-    def introduces(self) -> bool:
-        """Whether it belongs with what follows, as a heading does."""
-        return self.voice is Voice.QUESTION
+    holds_next: bool = False
+    """It stays on the page of what follows, as a heading does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,19 +120,21 @@ class Draft:
     def subsection(self, text: str) -> None:
         self.blocks.append(Heading(legible(text), 3))
 
-    def say(self, *texts: str, voice: Voice = Voice.BODY, lead: str = "") -> None:
-        self.blocks += [Paragraph(legible(text), voice, legible(lead)) for text in texts if text]
+    def say(self, *texts: str, voice: Voice = Voice.BODY, lead: str = "", holds_next: bool = False) -> None:
+        self.blocks += [Paragraph(legible(text), voice, legible(lead), holds_next) for text in texts if text]
 
     def items(self, texts: Sequence[str]) -> None:
-        self.say(*texts[:MOST_ITEMS], voice=Voice.ITEM)
-        self._rest(len(texts) - MOST_ITEMS, "further item")
+        printed = texts[:_MOST_ITEMS]
+        for place, text in enumerate(printed, 1):  # the last is never alone on a page
+            self.say(text, voice=Voice.ITEM, holds_next=place == len(printed) - 1)
+        self._rest(len(texts) - _MOST_ITEMS, "further item")
 
     def notes(self, notes: Iterable[Note]) -> None:
         ordered = cautions_first(notes)
-        for note in ordered[:MOST_ITEMS]:
+        for note in ordered[:_MOST_ITEMS]:
             voice = Voice.NOTE if note.level is Level.INFO else Voice.CAUTION
             self.say(note.text, voice=voice, lead=f"{voice.capitalize()}.")
-        self._rest(len(ordered) - MOST_ITEMS, "further note")
+        self._rest(len(ordered) - _MOST_ITEMS, "further note")
 
     def figures(self, figures: Sequence[Figure], *, abreast: int = 1) -> None:
         pictures = [self._picture(figure, small=abreast > 1) for figure in figures]
@@ -143,14 +143,16 @@ class Draft:
     def table(self, table: Table) -> None:
         if table.rows.empty:
             return
-        cut, columns = table.rows.iloc[:MOST_ROWS, :MOST_COLUMNS], []
+        rows = len(table.rows) if len(table.rows) <= _MOST_ROWS else _FIRST_ROWS
+        cut, columns = table.rows.iloc[:rows, :_MOST_COLUMNS], []
         for name, values in cut.items():
             cells = [_clipped(legible(shown(value, str(name)))) for value in values]
             filled = [value for value, cell in zip(values, cells, strict=True) if cell]
             columns.append(Column(_clipped(legible(str(name))), cells, any(map(is_number, filled))))
         parts = zip(cut.shape, table.rows.shape, ("row", "column"), strict=True)
         short = " and ".join(f"{part} of {counted(whole, noun)}" for part, whole, noun in parts if part < whole)
-        footnote = f"{table.caption} {f'Only the first {short} are printed; the workbook holds all.' if short else ''}"
+        rest = f"Only the first {short} are printed; the workbook holds all." if short else ""
+        footnote = f"{on_paper(table.caption)} {rest}"
         label = f"Table {next(self._tables)}"
         self.blocks.append(Tabulation(label, legible(sentence(table.title)), columns, legible(footnote.strip())))
 
@@ -186,4 +188,4 @@ def _clipped(text: str) -> str:
 def _height(figure: Figure) -> float:
     """Names down the side each need a line of their own."""
     names = len(figure.y.categories)
-    return min(20.0, max(6.5, 3.5 + 0.6 * names)) if names else 9.5
+    return min(20.0, max(6.5, 3.5 + 0.5 * names)) if names else 9.0

@@ -123,7 +123,7 @@ def _data(draft: Draft, prepared: Prepared) -> None:
 
 def _analysis(draft: Draft, outcome: Outcome, result: Result, step: Callable[[], None]) -> None:
     draft.chapter(outcome.title, on_new_page=True)
-    draft.say(METHODS[result.method].question, voice=Voice.QUESTION)
+    draft.say(METHODS[result.method].question, voice=Voice.QUESTION, holds_next=True)
     _views(draft, result, step)
     if result.notes:
         draft.section("Cautions and notes")
@@ -136,13 +136,11 @@ def _views(draft: Draft, result: Result, step: Callable[[], None]) -> None:
         pages = list(first_pages(view, _PAGES_OF_OTHER_VIEWS if place else _PAGES_OF_FIRST_VIEW, step))
         for page in pages:
             _page(draft, page, result.notes)
-        if len(pages) < page_count(view):
-            left_out.append(f"{page_count(view) - len(pages):,} of the {page_count(view):,} under “{view.title}”")
+        if len(pages) < (total := page_count(view)):
+            left_out.append(f"“{view.title}” ({len(pages)} of {total if total < 1000 else 'many'} printed)")
     if left_out:
-        text = (
-            f"{listed(left_out, len(left_out))}. The Results tab shows them all, and the workbook has every estimate."
-        )
-        draft.say(text, voice=Voice.NOTE, lead="Pages left out of this report:")
+        text = f"The Results tab has more pages under {listed(left_out, len(left_out))}."
+        draft.say(text, voice=Voice.NOTE, lead="Left out.")
 
 
 def _page(draft: Draft, page: Page, printed_elsewhere: Sequence[Note]) -> None:

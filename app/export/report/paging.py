@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice, takewhile
 
 from PySide6.QtGui import QPainter
 
@@ -19,6 +20,8 @@ class Strip:
     holds_next: bool = False
     resumption: Sequence[Strip] = ()
     """What goes above it if it starts a page, such as a table's headings."""
+    slow: bool = False
+    """Painting it is a step by itself."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +53,12 @@ def held_together(strips: Sequence[Strip], ends: int | None = None) -> list[Stri
 
 def paginate(pieces: Iterable[Piece], height: float) -> list[list[Placed]]:
     pages, waiting = _Pages(height), list[Strip]()
-    for piece in _joined(pieces):
+    joined = list(_joined(pieces))
+    for at, piece in enumerate(joined):
         if waiting and (piece.opens or piece.floats or not pages.has_room(piece.strips)):
             pages.add(waiting)
             waiting = []
-        if piece.on_new_page:
+        if piece.on_new_page or (pages.nearly_full and not pages.has_room(_opening(joined, at))):
             pages.turn()
         if piece.floats and not pages.has_room(piece.strips):
             waiting = list(piece.strips)
@@ -76,13 +80,27 @@ def _joined(pieces: Iterable[Piece]) -> Iterator[Piece]:
         yield held
 
 
+def _opening(pieces: Sequence[Piece], at: int) -> list[Strip]:
+    """If a section starts here and has a figure, all of it down to that figure."""
+    strips = list(pieces[at].strips)
+    for piece in takewhile(lambda piece: not piece.opens, islice(pieces, at + 1, None)) if pieces[at].opens else ():
+        strips += piece.strips
+        if piece.floats:
+            return strips
+    return []
+
+
 class _Pages:
     def __init__(self, height: float) -> None:
         self.filled: list[list[Placed]] = [[]]
         self._height, self._used = height, 0.0
 
+    @property
+    def nearly_full(self) -> bool:
+        return self._used > 0.6 * self._height
+
     def has_room(self, strips: Sequence[Strip]) -> bool:
-        return self._used + _length(strips) <= self._height
+        return not strips or self._used + _length(strips) <= self._height
 
     def turn(self) -> None:
         if self.filled[-1]:

@@ -37,10 +37,12 @@ def pdf(blocks: Sequence[Block]) -> Generator[float, None, bytes]:
     page_of: dict[Heading, int] = {}  # filled in once the pages are known, and read when the contents are painted
     listed = chapters(blocks)
     for done, block in enumerate(blocks, 1):
-        pieces += _pieces(block, listed, page_of)
-        if isinstance(block, Heading):
-            openings[pieces[-1].strips[0]] = block
-        yield _SHARE_OF_LAYOUT * done / len(blocks)
+        for piece in _pieces(block, listed, page_of):
+            pieces.append(piece)
+            if isinstance(block, Heading):
+                openings[piece.strips[0]] = block
+            if not isinstance(block, Paragraph):
+                yield _SHARE_OF_LAYOUT * done / len(blocks)
     pages = paginate(pieces, _HEIGHT)
     for number, page in enumerate(pages, 1):
         page_of |= {openings[placed.strip]: number for placed in page if placed.strip in openings}
@@ -53,7 +55,8 @@ def pdf(blocks: Sequence[Block]) -> Generator[float, None, bytes]:
                 writer.newPage()
             for placed in page:
                 _paint(painter, placed)
-                yield _SHARE_OF_LAYOUT + (1 - _SHARE_OF_LAYOUT) * done / len(pages)
+                if placed.strip.slow or placed is page[-1]:
+                    yield _SHARE_OF_LAYOUT + (1 - _SHARE_OF_LAYOUT) * done / len(pages)
             _paint_footer(painter, title.subtitle, f"Page {done + 1} of {len(pages)}")
     return pdf_bytes(file)
 
@@ -121,7 +124,7 @@ def _paragraph(paragraph: Paragraph) -> list[Strip]:
         strips[0] = replace(strips[0], paint=partial(_paint_bulleted, strips[0]))
     if voice in _BARS:
         strips = [replace(strip, paint=partial(_paint_barred, strip, _BARS[voice])) for strip in strips]
-    if paragraph.introduces:
+    if paragraph.holds_next:
         return [replace(strip, holds_next=True) for strip in strips]
     return held_together(strips, 2)
 
@@ -145,7 +148,7 @@ def _pictures(row: Pictures) -> Iterator[Strip]:
     for place, (picture, caption) in enumerate(zip(row.pictures, captions, strict=True)):
         area = QRectF(place * (width + _GUTTER), 0, width, width * picture.height / picture.width)
         last = place == len(captions) - 1
-        yield Strip(height * last, partial(_paint_picture, picture, caption, area), 0 if place else 10)
+        yield Strip(height * last, partial(_paint_picture, picture, caption, area), 0 if place else 10, slow=True)
 
 
 def _paint_picture(picture: Picture, caption: Text, area: QRectF, painter: QPainter) -> None:

@@ -12,7 +12,7 @@ from app.export.report.typesetting import SOFT, Face, Text, rule
 
 CAPTION = Face(11, spacing=1.35)
 _FOOTNOTE = Face(10, colour=SOFT, spacing=1.35)
-_SIZES = (11, 10, 9)
+_SIZES = ((11, 240), (10, 0), (9, 0))  # of type, each with the width that a column of sentences must get at it
 _PADDING = 4.0
 _INSET = 8.0  # of words, which would otherwise crowd the numbers to their left
 _LONGEST_WORD = 150.0  # a longer one is broken
@@ -30,10 +30,10 @@ class _Measured:
 
 
 def table_pieces(table: Tabulation, width: float) -> Iterator[Piece]:
-    for size in _SIZES:
+    for size, sentence in _SIZES:
         face = Face(size, spacing=1.25)
         columns = [_measured(column, face) for column in table.columns]
-        if sum(column.least for column in columns) <= width:
+        if sum(max(column.least, min(column.most, sentence)) for column in columns) <= width:
             break
     parts = list(_parts(columns, width))
     for number, part in enumerate(parts, 1):

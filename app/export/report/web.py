@@ -5,11 +5,11 @@ from collections.abc import Generator, Sequence
 from html import escape
 from pathlib import Path
 
-from app.export.figures import Paper, png
+from app.export.figures import Paper, image, png_bytes
 from app.export.fonts import FAMILY, FILES
 from app.export.report.blocks import Block, Heading, Paragraph, Picture, Pictures, Tabulation, Title, chapters
 
-_DPI = 200  # enough to print a figure that is copied out of the browser
+_DPI = 192  # enough to print a figure that is copied out of the browser
 _POLICY = "default-src 'none'; img-src data:; font-src data:; style-src 'unsafe-inline'"
 
 
@@ -26,13 +26,15 @@ def web_page(blocks: Sequence[Block]) -> Generator[float, None, bytes]:
                 parts.append(f'<p class="{block.voice}">{_words(block)}</p>')
             case Tabulation():
                 parts.append(_table(block))
+                yield done / len(blocks)
             case Pictures():
                 parts.append(f'<div class="figures" style="--abreast: {block.abreast}">')
                 for picture in block.pictures:
-                    yield (done - 1) / len(blocks)
-                    parts.append(_figure(picture))
+                    drawn = image(picture.figure, Paper(picture.width, picture.height, _DPI))
+                    yield done / len(blocks)
+                    parts.append(_figure(picture, png_bytes(drawn)))
+                    yield done / len(blocks)
                 parts.append("</div>")
-        yield done / len(blocks)
     style = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
     return "\n".join(
         [
@@ -70,9 +72,8 @@ def _words(paragraph: Paragraph) -> str:
     return (f"<strong>{_text(paragraph.lead)}</strong> " if paragraph.lead else "") + _text(paragraph.text)
 
 
-def _figure(picture: Picture) -> str:
-    content = b64encode(png(picture.figure, Paper(picture.width, picture.height, _DPI))).decode()
-    size = Paper(picture.width, picture.height).dots()
+def _figure(picture: Picture, png: bytes) -> str:
+    content, size = b64encode(png).decode(), Paper(picture.width, picture.height).dots()
     return (
         f'<figure><img alt="{escape(picture.caption.text)}" width="{size.width()}" height="{size.height()}" '
         f'src="data:image/png;base64,{content}"><figcaption>{_words(picture.caption)}</figcaption></figure>'

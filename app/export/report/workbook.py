@@ -13,9 +13,10 @@ from app.export.xlsx import MOST_ROWS, Line, Look, Sheet, SheetNames, height, xl
 from app.project.outcomes import Outcome
 from estimators import METHODS, Level, Note, Progress, Result, Study, Table
 from estimators._estimates import readable
-from estimators._words import counted
+from estimators._words import counted, listed
 
-_PAGES_OF_A_VIEW = 30
+_PAGES_OF_A_VIEW = 20
+_MOST_CELLS = 5_000_000
 _SHARE_OF_COLLECTING = 0.3
 _SUMMARY_WIDTHS = (32, 125)
 
@@ -32,7 +33,7 @@ def workbook(contents: Contents, progress: Progress | None = None) -> bytes:
             estimates = readable(result.estimates, METHODS[result.method].quantities)
             book.add_table(outcome.title, "", estimates, "Every estimate")
             book.add_tables(outcome.title, " tables", result, step)
-            book.add_table(outcome.title, " data", result.data(), "The data as they were analysed")
+            book.add_data(outcome.title, result.data(), step)
     tell(_SHARE_OF_COLLECTING, "Collecting the census")
     if not prepared.study.units.empty:
         about = "Every species in every habitat of every site trapped in a session, zeros included"
@@ -62,6 +63,19 @@ class _Book:
             size = counted(len(rows), "row") if len(rows) == len(table) else extent
             self._add(name, ending, [rows], f"{about} ({size}).", kept=kept and not start)
 
+    def add_data(self, name: str, data: pd.DataFrame, step: Callable[[], None]) -> None:
+        """Station by station, a long study has tens of millions of zeros, and Excel could not open them all."""
+        about, ending = "The data as they were analysed", " data"
+        if data.size > _MOST_CELLS and (counts := _mostly_zero(data)):
+            data = data.copy(deep=False)
+            for place in counts:
+                step()
+                values = data.iloc[:, place]
+                data.isetitem(place, pd.Categorical(values.mask(values == 0)))
+            blanked = listed([f"“{data.columns[place]}”" for place in counts], 3)
+            about, ending = f"{about}. To keep the file small, zeros are left blank under {blanked}", " (blank=0)"
+        self.add_table(name, ending, data, about)
+
     def add_stack(
         self, name: str, ending: str, groups: Iterable[Sequence[Line | pd.DataFrame]], about: str, *, kept: bool = False
     ) -> None:
@@ -83,6 +97,12 @@ class _Book:
         sheet = Sheet(self._kept[name] if kept else self._names.claim(name, ending), parts)
         self.sheets.append(sheet)
         self.index.append(Line([sheet.name, about if sheet.name.startswith(name) else f"{name}: {about}"], Look.PROSE))
+
+
+def _mostly_zero(data: pd.DataFrame) -> list[int]:
+    """The places of the columns that are mostly zeros, and in which a blank could mean nothing else."""
+    columns = enumerate(values for _, values in data.items())
+    return [at for at, v in columns if v.dtype.kind in "iuf" and v.notna().all() and (v == 0).mean() > 0.5]
 
 
 def _page_tables(result: Result, step: Callable[[], None]) -> Iterator[list[Line | pd.DataFrame]]:
