@@ -49,6 +49,8 @@ class Findings:
         return (
             f"This judges what happens when a {unit} has more competitors than is usual for it. A species shut out of "
             "a place for good looks the same as one that dislikes it, and only a removal can tell the two apart."
+            + " Doubt any benefit: a good spell at one site for both species gives the same."
+            * (unit == "site")
         )
 
     def of(self, kind: str) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import numpy as np
 
 from estimators.study import Study
 
-_FEWEST_EXPECTED = 3.0
+_FEWEST_EXPECTED = 5.0
 _RARELY = 0.2  # two animals do sometimes share a trap, and stations are sometimes misread
 
 

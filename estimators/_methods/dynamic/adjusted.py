@@ -4,12 +4,15 @@ One count tells little about how good a place is for the focal species, so in th
 fills in the rest. Here M(t) is replaced by its departure from what the place was expected to catch: its site's catch in
 this session, times the share of it that the place usually takes. Every place is kept, each site has its own level, and
 
-    c: the slope of ln(N(t+1) + 1) on that departure, given N(t), ln(N(t) + 1) and the focal species' usual catch,
-    b: the slope of z on N(t), given the usual catch,
+    c: the slope of N(t+1) − N(t) on that departure, given N(t) and the focal species' usual catch,
+    b: the slope of N(t+1) − N(t) on N(t), given the usual catch,
     competition_adjusted = c/b, with the test of c.
 
-The two sessions after t are left out of what is usual, since an effect of the focal species on the competitor would
-show in them and be mistaken for the reverse.
+As in the published fit, c/b is the number of its own kind that would cost the species as much as one competitor. The
+change is not logged, because ln(N + 1) bends most where counts are low, and that overstates the ratio.
+
+The two sessions after t are left out of what is usual, and c also allows for the focal species' departure a session
+earlier. Otherwise an effect of the focal species on the competitor would be mistaken for the reverse.
 """
 
 from collections.abc import Iterator
@@ -27,8 +30,8 @@ from estimators._stats.batched import Values
 from estimators._trust.basis import ADJUSTED
 
 FEWEST_SESSIONS = 3
-_CONTROLS = 3
-_SPARE_PLACES = 2
+_CONTROLS = 4
+_SPARE_PLACES = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +40,7 @@ class _Slopes:
     own: Sums
 
     def ratio(self) -> Values:
-        """c/b, by the delta method with b's error taken between groups. It means nothing unless b is negative."""
+        """c/b, by the delta method with b and c taken as uncorrelated. It means nothing unless b is negative."""
         c, b = self.other.values(), np.where(self.own.slope < -1e-9, self.own.slope, np.nan)
         ratio = c.value / b
         se = np.sqrt(c.se**2 + ratio**2 * (self.own.influence**2).sum(axis=0)) / -b
@@ -67,6 +70,15 @@ class Adjustment:
         others = [near for near in window(index, len(self._panel.snapshots)) if near not in (index, index + 1)]
         return [near for near in others if near != index + 2] or others
 
+    def _earlier(self, index: int, step: Step, focal: np.ndarray) -> np.ndarray:
+        """The focal species' own departure a session earlier, to which the competitor's may be the answer."""
+        sessions = self._usual_sessions(index)
+        last, usual = (
+            self._baselines.record(step.places, focal, [near - 1 for near in part if near not in (0, index + 2)])
+            for part in ([index], sessions)
+        )
+        return last.caught - last.even - (usual.caught - usual.even) / len(sessions)
+
     def _slopes(self, index: int, step: Step, focal: np.ndarray, competitors: np.ndarray) -> _Slopes | None:
         stratum, changes = step.first.stratum[step.rows], step.changes(focal, competitors)
         if len(stratum) - len(np.unique(stratum)) < _CONTROLS + _SPARE_PLACES:
@@ -76,19 +88,19 @@ class Adjustment:
 
         share = self._baselines.record(step.places, competitors, [index, *sessions]).share
         surplus = changes.others - expected(changes.others, share, effort, stratum)
-        share = self._baselines.record(step.places, focal, sessions).cautious_share
-        usual = expected(changes.after, share, next_effort, stratum)
-        controls = np.stack([np.log1p(usual), changes.before, np.log1p(changes.before)], axis=-1)
+        record = self._baselines.record(step.places, focal, [index, *sessions])
+        usual_before = expected(changes.before, record.share, effort, stratum)
+        usual_after = expected(changes.after, record.cautious_share, next_effort, stratum)
+        usual, before = np.stack([usual_before, usual_after], axis=-1), changes.before[..., None]
+        controls = np.concatenate([usual, before, self._earlier(index, step, focal)[..., None]], axis=-1)
 
-        growth, shape = changes.growth[..., None], (len(stratum), len(focal), len(competitors))
-        both = np.concatenate([growth, np.broadcast_to(surplus[:, None], shape)], axis=-1)
-        left = residuals(both, controls, weight, stratum)
-        own = residuals(
-            np.concatenate([growth, changes.before[..., None]], axis=-1), controls[..., :1], weight, stratum
-        )
-        scatter, meetings = usual / (1 + usual) ** 1.5, chance_meetings(changes.after, changes.others, stratum)
+        change, shape = changes.after[..., None] - before, (len(stratum), len(focal), len(competitors))
+        both = np.concatenate([change, np.broadcast_to(surplus[:, None], shape)], axis=-1)
+        other = residuals(both, controls, weight, stratum)
+        own = residuals(np.concatenate([change, before], axis=-1), usual, weight, stratum)
+        meetings = chance_meetings(changes.after, changes.others, stratum)
         membership = self._groups.membership(step.places, index)
         return _Slopes(
-            gather(left[..., :1], left[..., 1:], scatter, membership, meetings, controls=_CONTROLS),
-            gather(own[..., :1], own[..., 1:], scatter, membership, meetings, controls=1),
+            gather(other[..., :1], other[..., 1:], usual_after, membership, meetings, controls=_CONTROLS),
+            gather(own[..., :1], own[..., 1:], usual_after, membership, meetings, controls=usual.shape[-1]),
         )
