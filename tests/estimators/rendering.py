@@ -12,7 +12,7 @@ from estimators.figure import Figure
 _LEAK = re.compile(r"\b(nan|None|inf)\b")
 
 
-def assert_presentable(result, most=12):
+def assert_presentable(result, most=3):
     """Every page builds, no sentence shows a missing number, and each estimate is declared and given once."""
     texts = [*result.reading, result.description, *(note.text for note in result.notes)]
     for view in result.views:

@@ -43,7 +43,7 @@ _SCALE = Option(
     Kind.NUMBER,
     "Highest score",
     "The score of a station that is fully covered with tracks.",
-    default=4.0,
+    automatic="4, unless the scores go higher",
     limits=(1, 1_000_000),
 )
 _THROUGH = Option(

@@ -14,6 +14,7 @@ from estimators.result import Level, Note
 from estimators.study import Study
 
 PLOT_NIGHT = ["set", "test", "night", "pair", "plot"]
+_USUAL_SCALE = 4
 
 
 def species_of(study: Study) -> tuple[str, ...]:
@@ -40,15 +41,35 @@ def missing_tracks(study: Study, options: Mapping[str, Any]) -> str | None:
     plots = tracks.loc[(tracks["pair"] != "") & (tracks["plot"] != ""), ["pair", "plot"]].drop_duplicates()
     if not plots["pair"].duplicated().any():
         return "The plots are not paired yet. Put the two plots of each enclosure in one pair, in the Habitats tab."
-    too_high = (tracks["score"] > options["scale"]) & (tracks["station"] != "")
-    if (outside := tracks[too_high | (tracks["score"] < 0)]).empty:
+    scale = options["scale"] or top_score(tracks)
+    if (outside := _outside(tracks, scale)).empty:
         return None
-    first = outside.iloc[0]
     return (
-        f"The score {number(first['score'])} ({first['species']}, {place_name(first)}) is outside the scale of 0 to "
-        f"{number(options['scale'])}{f', like {len(outside) - 1:,} more' * (len(outside) > 1)}. Correct it in the "
-        "Data tab, or set the highest score (scale)."
+        f"{_first_score(outside)} is outside the scale of 0 to {number(scale)}. Correct it in the Data tab, or set the "
+        "highest score (scale)."
     )
+
+
+def top_score(tracks: pd.DataFrame) -> float:
+    return float(np.nanmax([_USUAL_SCALE, tracks["score"][tracks["station"] != ""].max()]))
+
+
+def scale_notes(tracks: pd.DataFrame) -> Iterator[Note]:
+    if len(high := _outside(tracks, _USUAL_SCALE)):
+        text = (
+            f"{_first_score(high)} is above the usual {_USUAL_SCALE}, so the scale is taken to be 0 to "
+            f"{number(top_score(tracks))}. If that is wrong, correct the score or set the highest score in the options."
+        )
+        yield Note("scale_inferred", text)
+
+
+def _outside(tracks: pd.DataFrame, scale: float) -> pd.DataFrame:
+    return tracks[(tracks["score"] < 0) | ((tracks["score"] > scale) & (tracks["station"] != ""))]
+
+
+def _first_score(tracks: pd.DataFrame) -> str:
+    first, more = tracks.iloc[0], f", like {len(tracks) - 1:,} more," * (len(tracks) > 1)
+    return f"The score {number(first['score'])} ({first['species']}, {place_name(first)}){more}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from estimators._estimates import estimate_table
 from estimators._methods.enclosure_isocline import pages
-from estimators._methods.enclosure_isocline.activity import Activity, species_of
+from estimators._methods.enclosure_isocline.activity import Activity, scale_notes, species_of, top_score
 from estimators._methods.enclosure_isocline.curves import CURVES
 from estimators._methods.enclosure_isocline.experiment import Experiment, Gauge, Settings
 from estimators._methods.enclosure_isocline.isoclines import Placing, isocline_page
@@ -30,7 +30,7 @@ def enclosure_isocline(
     competitors: Sequence[str] | None,
     sets: Sequence[str] | None,
     curve: str | None,
-    scale: float,
+    scale: float | None,
     through: Sequence[float] | None,
     second_sets: Sequence[str] | None,
     second_curve: Sequence[float] | None,
@@ -43,7 +43,10 @@ def enclosure_isocline(
     progress(0, "Adding up the track scores")
     activity = Activity(study.tracks, species_of(study))
     roles = Roles(
-        Enclosures(activity), Settings(curve, scale, isoleg_share, confidence, draws, seed), sets, second_sets
+        Enclosures(activity),
+        Settings(curve, scale or top_score(study.tracks), isoleg_share, confidence, draws, seed),
+        sets,
+        second_sets,
     )
     experiments = roles.experiments(focal, competitors)
     gauges = [Gauge(activity, species, roles.settings) for species in activity.species]
@@ -56,7 +59,10 @@ def enclosure_isocline(
     return Result(
         method="enclosure_isocline",
         estimates=estimate_table("enclosure_isocline", estimates),
-        options={"focal": tuple(dict.fromkeys(experiment.focal for experiment in experiments))},
+        options={
+            "focal": tuple(dict.fromkeys(experiment.focal for experiment in experiments)),
+            "scale": roles.settings.scale,
+        },
         reading=findings.summary(),
         description=findings.description(),
         views=findings.views(),
@@ -66,6 +72,7 @@ def enclosure_isocline(
             *(note for gauge in gauges for note in saturation_cautions(gauge)),
             *roles.enclosures.notes(),
             *activity.notes(),
+            *(() if scale else scale_notes(study.tracks)),
         ],
         data=findings.data,
     )

@@ -1,10 +1,9 @@
 """The paper's chain of tests, for one free species and one competitor."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from estimators._estimates import Estimate
 from estimators._methods.enclosure_isocline.activity import Activity
 from estimators._methods.enclosure_isocline.curves import CURVES, Curve, fit_curve
 from estimators._methods.enclosure_isocline.pairs import Enclosures, PairNights
+from estimators._stats.attempts import attempt
 from estimators._stats.inference import Inference, NotEstimable, jackknife
 from estimators._stats.lines import LineFit, fit_line
 
@@ -36,14 +36,6 @@ QUANTITIES = {
 NEARLY_FULL = 0.75
 """Of the highest score: 3 or more out of 4."""
 _FEWEST_TRIALS = 3
-_Found = TypeVar("_Found")
-
-
-def attempt(fit: Callable[..., _Found], *arguments: object) -> _Found | NotEstimable:
-    try:
-        return fit(*arguments)
-    except NotEstimable as reason:
-        return reason
 
 
 @dataclass(frozen=True)

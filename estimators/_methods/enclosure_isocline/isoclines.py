@@ -26,7 +26,7 @@ from estimators.figure import MUTED, Figure, Handle, Layer, Line, Region
 from estimators.result import Level, Note, Page, Table
 
 _MARGIN = 1.15
-_STEPS, _BAND_STEPS = 240, 60
+_STEPS, _BAND_STEPS = 240, 36
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -68,10 +69,10 @@ def overlap(
     # A sheet may have a season of its own called "Whole year", for which the pooled period then stands.
     named = {period.label or whole: period for period in periods}
     findings = _Findings(named, list(named)[-1], both, settings, diet)
-    tables = [period.estimates() for period in periods] + ([both.estimates(settings)] if both else [])
+    found = chain(*(period.estimates() for period in periods), both.estimates(settings) if both else ())
     return Result(
         method="overlap",
-        estimates=estimate_table("overlap", pd.concat(tables)),
+        estimates=estimate_table("overlap", found),
         options={"resources": resources},
         reading=findings.summary(),
         description=findings.description(measure),

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
-import pandas as pd
 
+from estimators._estimates import Estimate
 from estimators._methods.overlap import indices
 from estimators._methods.overlap.capacities import Capacities
 from estimators._methods.overlap.indices import INDICES, Index
 from estimators._methods.overlap.null_models import MODELS, NullTest, null_test
 from estimators._methods.overlap.use import Use
+from estimators._stats.inference import Inference
 
-BREADTHS = {"breadth_levins": indices.levins_breadth, "breadth_shannon": indices.shannon_breadth}
 COMBINED = {f"combined_{index.code}": index for index in INDICES[:3]}
 QUANTITIES = {
     **{index.quantity: f"Overlap: {index.title}" for index in INDICES},
@@ -55,6 +55,9 @@ class Measured:
     low: np.ndarray
     high: np.ndarray
 
+    def at(self, *cell: int) -> Inference:
+        return Inference(self.value[cell], self.se[cell], self.low[cell], self.high[cell])
+
 
 @dataclass(frozen=True, eq=False)
 class Period:
@@ -78,47 +81,43 @@ class Period:
     @property
     def pianka(self) -> Index:
         """The index that the readings go by."""
-        return next(index for index in self.indices if index.form is indices.pianka and _on_basis(index, self.use))
+        by_mass = self.use.basis == "mass"
+        return next(index for index in self.indices if index.form is indices.pianka and index.mass == by_mass)
 
-    def estimates(self) -> pd.DataFrame:
-        return pd.concat([*self._of_measures(), *self._of_capacities(), self._of_guild()]).assign(session=self.label)
-
-    def _of_measures(self) -> Iterator[pd.DataFrame]:
-        species = np.array(self.use.species)
-        items = self.use.numbers.sum(axis=1) if self.use.counted else np.full(len(species), np.nan)
-        rows, columns = np.nonzero(self.settings.pairs(self.use.species))
-        for quantity, found in self.measured.items():
-            if quantity in BREADTHS:
-                yield self._of_species(quantity, n=items, **vars(found))
-            else:
-                numbers = {name: values[rows, columns] for name, values in vars(found).items()}
-                labels = {"quantity": quantity, "focal": species[rows], "competitor": species[columns]}
-                yield pd.DataFrame({**labels, **numbers, "n": items[rows] + items[columns]})
-
-    def _of_capacities(self) -> Iterator[pd.DataFrame]:
-        capacities = self.capacities
-        if np.isnan(self.use.population).all():
-            return
-        for index, implied in capacities.implied.items():
-            yield self._of_species(f"capacity_{index.code}", value=implied)
-        yield self._of_species("capacity_maximum", value=capacities.maximum)
-        yield self._of_species("capacity_minimum", value=capacities.minimum)
-        for quantity, axis in (("times_excluded", 1), ("times_excluding", 0)):
-            times = np.where(capacities.tested, capacities.exclusions.sum(axis=axis), np.nan)
-            yield self._of_species(quantity, value=times, n=capacities.comparisons)
-
-    def _of_species(self, quantity: str, **numbers: np.ndarray) -> pd.DataFrame:
-        table = pd.DataFrame({"quantity": quantity, "focal": self.use.species, **numbers})
-        return table[table["focal"].isin(self.settings.focal or self.use.species)]
-
-    def _of_guild(self) -> pd.DataFrame:
+    def estimates(self) -> Iterator[Estimate]:
+        yield from self._of_measures()
+        yield from self._of_capacities()
         tails = [(1 - self.settings.confidence) / 2, (1 + self.settings.confidence) / 2]
-        rows = [
-            (f"null_{model}", test.simulated.mean(), test.simulated.std(), *np.quantile(test.simulated, tails), test.p)
-            for model, test in self.null_tests.items()
-        ]
-        rows += [("mean_overlap", test.observed, *[np.nan] * 4) for test in list(self.null_tests.values())[:1]]
-        return pd.DataFrame(rows, columns=["quantity", "value", "se", "low", "high", "p"])
+        yield Estimate("mean_overlap", self.null_tests["ra3"].observed, session=self.label)
+        for model, test in self.null_tests.items():
+            low, high = np.quantile(test.simulated, tails)
+            chance = Inference(test.simulated.mean(), test.simulated.std(), low, high, test.p)
+            yield chance.estimate(f"null_{model}", session=self.label)
+
+    @property
+    def _focal_rows(self) -> list[int]:
+        return [row for row, name in enumerate(self.use.species) if name in (self.settings.focal or [name])]
+
+    def _of_measures(self) -> Iterator[Estimate]:
+        species, pairs = self.use.species, np.argwhere(self.settings.pairs(self.use.species)).tolist()
+        items = self.use.numbers.sum(axis=1) if self.use.counted else np.full(len(species), np.nan)
+        for quantity, found in self.measured.items():
+            for cell in pairs if found.value.ndim == 2 else [[row] for row in self._focal_rows]:
+                labels = dict(zip(("focal", "competitor"), (species[row] for row in cell), strict=False))
+                yield found.at(*cell).estimate(
+                    quantity, n=sum(items[row] for row in cell), session=self.label, **labels
+                )
+
+    def _of_capacities(self) -> Iterator[Estimate]:
+        capacities = self.capacities
+        for row in self._focal_rows:
+            of_species = partial(Estimate, focal=self.use.species[row], session=self.label)
+            yield from (of_species(f"capacity_{index.code}", k[row]) for index, k in capacities.implied.items())
+            if capacities.tested[row]:
+                yield of_species("capacity_maximum", capacities.maximum[row])
+                yield of_species("capacity_minimum", capacities.minimum[row])
+                yield of_species("times_excluded", capacities.exclusions[row].sum(), n=capacities.comparisons[row])
+                yield of_species("times_excluding", capacities.exclusions[:, row].sum(), n=capacities.comparisons[row])
 
 
 def analyse_period(label: str | None, use: Use, settings: Settings, tick: Callable[[], None]) -> Period:
@@ -158,10 +157,6 @@ def _with_limits(value: np.ndarray, draws: np.ndarray, confidence: float, bounds
     return Measured(value, se, *limits)
 
 
-def _on_basis(index: Index, use: Use) -> bool:
-    return index.mass == (use.basis == "mass")
-
-
 @dataclass(frozen=True, eq=False)
 class TwoDimensions:
     """The overlaps of the species that two dimensions of the niche have in common."""
@@ -180,10 +175,10 @@ class TwoDimensions:
         """√(a′a″). Loman's eq. 17."""
         return np.sqrt(np.prod(self.each(index), axis=0))
 
-    def estimates(self, settings: Settings) -> pd.DataFrame:
-        rows, columns = np.nonzero(settings.pairs(self.species))
-        labels = {"focal": np.array(self.species)[rows], "competitor": np.array(self.species)[columns]}
-        return pd.concat(
-            pd.DataFrame({"quantity": quantity, **labels, "value": self.combined(index)[rows, columns]})
-            for quantity, index in COMBINED.items()
-        )
+    def estimates(self, settings: Settings) -> Iterator[Estimate]:
+        for quantity, index in COMBINED.items():
+            combined = self.combined(index)
+            for row, column in np.argwhere(settings.pairs(self.species)):
+                yield Estimate(
+                    quantity, combined[row, column], focal=self.species[row], competitor=self.species[column]
+                )

@@ -15,7 +15,7 @@ from estimators.study import Study
 DIET, HABITATS = "Diet", "Habitats"
 """The two whole tables, as dimensions of the niche."""
 _WHOLE_YEAR = re.compile(r"(the )?((whole|all|full) )?year|annual|total|all( seasons)?")
-_PERCENT_SLACK = 2  # rounded percentages miss 100 by a point or two
+_PERCENT_SLACK = 3.001  # rounded percentages miss 100 by a few points
 
 
 def consumers_of(study: Study) -> tuple[str, ...]:
@@ -73,16 +73,19 @@ def diet_use(study: Study, seasons: Sequence[str] | None) -> Use:
     rows = diet_rows(study, seasons)
     eaten = rows[(rows["number"] > 0) | (rows["mass"] > 0)]
     species = _in_order(study.diet["species"], eaten["species"])
-    consumers, supply = (_averaged(study, table, _labels(rows["season"])) for table in ("consumers", "resources"))
     # Resources that nobody ate still count: a null model may hand them out.
     resources = _in_order(study.diet["resource"], rows["resource"])
-    consumers, supply = consumers.reindex(species), supply.reindex(resources)
+    consumers = _averaged(study.consumers, species, _labels(rows["season"]))
+    supply = _averaged(study.resources, resources, _labels(rows["season"]))
     numbers, masses = (_matrix(rows, column, species, resources) for column in ("number", "mass"))
     counted = are_counts(study.diet) and not np.isnan(numbers).any()
     item_mass = _positive(supply["mass"])
     if counted and are_weighed(study.diet):
         items = numbers.sum(axis=0)
         item_mass = np.where(np.isnan(item_mass), _positive(masses.sum(axis=0) / np.maximum(items, 1)), item_mass)
+    intake = consumers["intake"]
+    if intake_from_diet(study):
+        intake = masses.sum(axis=1) / _positive(consumers["population"])
     return Use(
         species=species,
         resources=resources,
@@ -91,9 +94,7 @@ def diet_use(study: Study, seasons: Sequence[str] | None) -> Use:
         counted=counted,
         item_mass=item_mass,
         abundance=_positive(supply["abundance"]),
-        intake=_positive(masses.sum(axis=1) / _positive(consumers["population"]))
-        if intake_from_diet(study)
-        else _positive(consumers["intake"]),
+        intake=_positive(intake),
         population=consumers["population"].to_numpy(dtype=float),
     )
 
@@ -113,7 +114,7 @@ def habitat_use(study: Study, sessions: Sequence[str] | None, measure: str) -> U
         masses=np.full(counts.shape, np.nan),
         counted=not study.densities and bool((counts % 1 == 0).all(axis=None)),
         item_mass=np.full(len(habitats), np.nan),
-        abundance=_positive(effort.where(effort.notna().all() & effort.notna())),
+        abundance=_positive(effort) if effort.notna().all() else np.full(len(habitats), np.nan),
         intake=np.full(len(counts), np.nan),
         population=np.full(len(counts), np.nan),
     )
@@ -151,18 +152,18 @@ def _in_order(column: pd.Series, present: pd.Series) -> tuple[str, ...]:
     return tuple(label for label in _labels(column) if label in found)
 
 
-def _averaged(study: Study, name: str, seasons: Sequence[str]) -> pd.DataFrame:
+def _averaged(table: pd.DataFrame, names: Sequence[str], seasons: Sequence[str]) -> pd.DataFrame:
     """The mean over these seasons of a table's numbers, in which a blank season fills the gaps of the others."""
-    table = getattr(study, name)
-    key, numbers = table[table.columns[1]].astype(str), table.select_dtypes("number")
+    season, key = (table[column].to_numpy(dtype=str) for column in table.columns[:2])
+    numbers = table.select_dtypes("number").set_index(key)
+    if not seasons or any(_WHOLE_YEAR.fullmatch(folded(name)) and name not in season for name in seasons):
+        seasons = _labels(table["season"]) or [""]
 
-    def of(season: str) -> pd.DataFrame:
-        return numbers[table["season"] == season].groupby(key).mean()
+    def of(label: str) -> pd.DataFrame:
+        return numbers[season == label].groupby(level=0).mean().reindex(names)
 
-    named = seasons or _labels(table["season"])
-    if any(_WHOLE_YEAR.fullmatch(folded(season)) and of(season).empty for season in named):
-        named = _labels(table["season"])
-    return pd.concat([of(season).combine_first(of("")) for season in named or [""]]).groupby(level=0).mean()
+    always = of("")
+    return pd.concat([of(label).fillna(always) for label in seasons]).groupby(level=0, sort=False).mean()
 
 
 def _matrix(rows: pd.DataFrame, column: str, species: Sequence[str], resources: Sequence[str]) -> np.ndarray:

@@ -14,7 +14,8 @@ from estimators._methods.removal.experiment import Experiment, gather
 from estimators._methods.removal.figures import responses, through_time
 from estimators._methods.removal.ranks import RankTest, mann_whitney
 from estimators._methods.removal.reading import cautions, headline, reading
-from estimators._words import counted, listed, number
+from estimators._trust.discovery import q_values
+from estimators._words import counted, listed
 from estimators.method import Progress
 from estimators.result import Action, Level, Note, Page, Result, Selector, Table, View
 from estimators.study import Study
@@ -114,9 +115,14 @@ class _Findings:
         return [species for species in self.focal if self.effects.means[species].any()]
 
     @cached_property
+    def corrected(self) -> dict[str, float]:
+        """Each species' p, with the false discovery rate controlled over all of them."""
+        return dict(zip(self.caught, q_values([self.effects.effect(name).p for name in self.caught]), strict=True))
+
+    @cached_property
     def clear(self) -> list[str]:
         """The species that responded significantly, the most abundant first."""
-        return [name for name in self.caught if self.effects.effect(name).significant(self.effects.confidence)]
+        return [name for name in self.caught if self.corrected[name] < 1 - self.effects.confidence]
 
     def estimates(self) -> Iterator[Estimate]:
         yield from self._effect_estimates(self.caught)
@@ -136,8 +142,11 @@ class _Findings:
         if not self.caught:
             return [f"No species other than {self.removed} was counted on these sites, so no response can be measured."]
         if len(self.caught) == 1:
-            return reading(self.caught[0], self.experiment, self.effects)
-        return [self._tally(), *(headline(name, self.removed, self.effects) for name in self.clear[:_MOST_HIGHLIGHTS])]
+            return reading(self.caught[0], self.experiment, self.effects, clear=bool(self.clear))
+        return [
+            self._tally(),
+            *(headline(name, self.removed, self.effects, clear=True) for name in self.clear[:_MOST_HIGHLIGHTS]),
+        ]
 
     def _tally(self) -> str:
         if self.effects.values[self.removed] >= 0:
@@ -175,10 +184,12 @@ class _Findings:
         rows = []
         for species in self.caught:
             effect, coefficient = self.effects.effect(species), self.effects.competition(species, self.removed)
-            rows.append((species, effect.value, effect.p, coefficient.value, coefficient.low, coefficient.high))
-        table = pd.DataFrame(rows, columns=["Species", "Effect", "p", "Coefficient", "Lower limit", "Upper limit"])
-        by_chance = number(len(rows) * (1 - self.effects.confidence), 2)
-        detail = f"Of {len(rows)} species tested, about {by_chance} would seem to respond by chance alone."
+            limits = coefficient.low, coefficient.high
+            rows.append((species, effect.value, effect.p, self.corrected[species], coefficient.value, *limits))
+        table = pd.DataFrame(
+            rows, columns=["Species", "Effect", "p", "p corrected", "Coefficient", "Lower limit", "Upper limit"]
+        )
+        detail = f"That allows for testing {len(rows)} species at once, some of which would seem to respond by chance."
         caption = f"The coefficient is the gain in each species for each {self.removed} fewer."
         return Page(
             title=f"Removal of {self.removed}",
@@ -196,7 +207,7 @@ class _Findings:
         ]
         return Page(
             title=f"Response of {focal} to the removal of {self.removed}",
-            reading=reading(focal, self.experiment, self.effects),
+            reading=reading(focal, self.experiment, self.effects, clear=focal in self.clear),
             actions=self._actions(),
             figures=[through_time(species, self.experiment) for species in (focal, self.removed)],
             tables=[

@@ -16,7 +16,8 @@ _SUGGESTIVE = 2  # a p below this multiple of the significance level is mentione
 _IMBALANCE = 0.25  # how far weighting sessions alike may move an effect, as a share of it, before that is reported
 
 
-def headline(focal: str, removed: str, effects: Effects) -> str:
+def headline(focal: str, removed: str, effects: Effects, *, clear: bool) -> str:
+    """`clear` says whether the response stands once the number of species tested is allowed for."""
     response = effects.effect(focal)
     if effects.values[removed] >= 0:
         return f"The removal did not reduce {removed}, so it says nothing of competition with {focal}."
@@ -27,15 +28,16 @@ def headline(focal: str, removed: str, effects: Effects) -> str:
         return f"{focal} {change} where {removed} was removed, but these sites allow no test."
     if response.p >= _SUGGESTIVE * (1 - effects.confidence):
         return f"No clear response of {focal} to the removal of {removed}."
-    if not response.significant(effects.confidence):
-        return f"{focal} {change} where {removed} was removed, but with these sites that could still be chance."
+    if not clear:
+        doubt = "among so many species" if response.significant(effects.confidence) else "with these sites"
+        return f"{focal} {change} where {removed} was removed, but {doubt} that could still be chance."
     meaning = "evidence of competition" if response.value > 0 else "the opposite of competition"
     if not effects.effect(removed).significant(effects.confidence):
         return f"{focal} {change} on the treated sites, but it is not certain that {removed} was reduced."
     return f"{focal} {change} where {removed} was removed: {meaning}."
 
 
-def reading(focal: str, experiment: Experiment, effects: Effects) -> list[str]:
+def reading(focal: str, experiment: Experiment, effects: Effects, *, clear: bool) -> list[str]:
     removed = experiment.design.removed_name
     baseline = ", and with the sessions before removal" * bool(experiment.design.before)
     sentences = [
@@ -51,7 +53,7 @@ def reading(focal: str, experiment: Experiment, effects: Effects) -> list[str]:
         )
     if effects.testable and effects.effect(focal).p >= 1 - effects.confidence:
         sentences.append("Any value within the limits fits the data, so competition is neither shown nor ruled out.")
-    return [headline(focal, removed, effects), " ".join(sentences)]
+    return [headline(focal, removed, effects, clear=clear), " ".join(sentences)]
 
 
 def _evidence(effect: Inference) -> str:

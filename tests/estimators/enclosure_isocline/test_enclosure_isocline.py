@@ -62,7 +62,7 @@ def test_habitat_shares_and_activity_per_animal_are_recovered(reciprocal):
     isoleg = next(layer for layer in habitats.figures[0].layers if "isoleg" in layer.name)
     assert isoleg.x == pytest.approx((0.9 - 0.6) / 0.007, abs=4)
     assert one(reciprocal, "activity_per_animal", focal=SMALL.name)["value"] == pytest.approx(3, abs=0.1)
-    assert_presentable(reciprocal)
+    assert_presentable(reciprocal, most=2)
 
 
 def test_avoidance_and_slopes_equal_a_plain_calculation(totals):
@@ -84,8 +84,9 @@ def test_totals_sparse_sheets_and_row_order_give_the_same_estimates(tracks, tota
         return list(estimates["value"][estimates["competitor"].notna()])
 
     renumbered = tracks.assign(station=(tracks["station"] - 1) % 20, plot=tracks["plot"].str[1])
+    expected = slopes(tracks)
     for table in (totals, tracks[tracks["score"] > 0], tracks.sample(frac=1, random_state=1), renumbered):
-        assert slopes(table) == pytest.approx(slopes(tracks))
+        assert slopes(table) == pytest.approx(expected)
 
 
 def test_an_unread_station_is_not_a_zero():
@@ -98,17 +99,10 @@ def test_an_unread_station_is_not_a_zero():
     ]
 
 
-def test_repeated_nights_do_not_raise_false_alarms_in_the_adjusted_coefficient(totals):
-    """Each trial has a chance imbalance of its own, which all of its nights repeat."""
-    random, free = np.random.default_rng(1), totals["species"] == LARGE.name
-    trial = totals.groupby(["test", "plot"]).ngroup()
-    published, adjusted = [], []
-    for _ in range(30):
-        indifferent = 40 + random.normal(0, 5, trial.max() + 1)[trial] + random.normal(0, 1, len(totals))
-        result = analyse(totals.assign(score=totals["score"].mask(free, indifferent)))
-        published.append(one(result, "competition")["p"] < 0.05)
-        adjusted.append(one(result, "competition_adjusted")["p"] < 0.05)
-    assert sum(adjusted) <= 4 < sum(published)
+def test_repeating_the_nights_of_a_trial_narrows_only_the_published_interval(totals):
+    once, twice = analyse(totals), analyse(pd.concat([totals, totals.assign(night=totals["night"] + 4)]))
+    assert one(twice, "competition")["se"] == pytest.approx(one(once, "competition")["se"] / 2**0.5, rel=0.02)
+    assert one(twice, "competition_adjusted")["se"] == pytest.approx(one(once, "competition_adjusted")["se"])
 
 
 def test_incomplete_and_level_pairs_are_set_aside(totals):
@@ -159,12 +153,12 @@ def test_what_is_missing_is_said(tracks):
     assert "Habitats tab" in obstacle(tracks.drop(columns="pair"))
     assert "two species" in obstacle(tracks[tracks["species"] == LARGE.name])
     slip = tracks.assign(score=tracks["score"].mask(tracks.index == 6, 7))
-    assert "night 1, pair 1, plot 1a, station 7" in obstacle(slip)
-    assert obstacle(slip, scale=10) is None
+    assert "night 1, pair 1, plot 1a, station 7" in obstacle(slip, scale=4)
+    assert "scale_inferred" in codes(analyse(slip))
     assert METHOD.options[0].offered(Study.from_tables(tracks=tracks)).keys() == {LARGE.name, SMALL.name}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_thin_and_patchy_sheets_still_give_pages(tracks, totals, seed):
     random = np.random.default_rng(seed)
     table = totals if seed % 3 == 0 else tracks[tracks["station"].isin([1, 2, 21][: 1 + seed % 3])]

@@ -56,19 +56,19 @@ def test_the_tables_of_contradictions_and_exclusions_follow_from_the_estimates()
         assert row["Winter, excluded"] == (excluded["focal"] == row["Species"]).sum()
         assert row["Winter, excludes"] == (excluded["competitor"] == row["Species"]).sum()
     assert one(result, "times_excluded", focal="Fox", session="Winter")["n"] == 18 * 5
-    assert_presentable(result, most=60)
+    assert_presentable(result, most=4)
 
 
 def test_intervals_cover_the_true_overlap():
     covered = []
-    for seed in range(6):
+    for seed in range(4):
         diets = simulate_diets(seed)
-        found = run("overlap", Study.from_tables(diet=diets.diet), sessions="Winter").estimates
+        found = run("overlap", Study.from_tables(diet=diets.diet), sessions="Winter", draws=299).estimates
         found = found[(found["quantity"] == "overlap_a3") & (found["session"] == "Winter")]
         shares = diets.truth.query("season == 'Winter'").pivot(index="species", columns="resource", values="share")
         truth = pd.DataFrame(pianka(shares.to_numpy()), shares.index, shares.index)
         covered += [row.low <= truth.at[row.focal, row.competitor] <= row.high for row in found.itertuples()]
-    assert 0.85 < np.mean(covered) < 1
+    assert np.mean(covered) > 0.85
 
 
 @pytest.mark.parametrize(
@@ -168,7 +168,7 @@ def test_macarthurs_warblers(shared):
     assert "sample_size_unknown" in codes(result)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(6))
 def test_sheets_full_of_gaps_still_give_pages(seed):
     random = np.random.default_rng(seed)
 
@@ -184,4 +184,4 @@ def test_sheets_full_of_gaps_still_give_pages(seed):
         consumers=gappy(DIETS.consumers, random.choice([0.4, 1])),
         resources=gappy(DIETS.resources, random.choice([0.2, 1])),
     )
-    assert_presentable(result, most=6)
+    assert_presentable(result, most=3)

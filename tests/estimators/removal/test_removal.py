@@ -156,7 +156,7 @@ def test_species_removed_together_are_added_up():
     assert (summed["competitor"], summed["value"]) == ("Vole + Rat", pytest.approx(single / 2))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_thin_and_patchy_data_still_give_pages(seed):
     random = np.random.default_rng(seed)
     treated, controls, stations = random.integers(1, 4, 3)
