@@ -47,7 +47,8 @@ def simulate_habitats(
     generator = np.random.default_rng(seed)
     visits, count = (design.sessions, design.sites), len(settlers)
     totals = np.stack([s.animals * multiplier(generator, s.swings, visits) for s in settlers], axis=-1)
-    totals *= lasting((design.sites,), np.ones(count), conditions.patchiness, generator)
+    totals *= multiplier(generator, conditions.patchiness, (design.sites, 1))
+    totals *= multiplier(generator, conditions.patchiness / 2, (design.sites, count))
     totals *= good_years(design, conditions, generator)[..., None]
     intercepts = np.stack([generator.normal(s.intercept, s.whim, visits) for s in settlers], axis=-1)
     density = conditions.abundance * _settled(settlers, totals, intercepts)

@@ -1,0 +1,111 @@
+"""One pair of species tried against chance by each census method, gathered into a result."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from estimators._densities import NO_TRAPPING
+from estimators._estimates import estimate_table
+from estimators._methods.chance.outcomes import Outcome
+from estimators._methods.chance.pages import Pages
+from estimators._methods.chance.trial import METHODS, Trial, part_of
+from estimators._words import listed
+from estimators.method import Progress
+from estimators.result import Level, Note, Result
+from estimators.study import Study
+
+_LIMITS = (
+    "The simulated studies keep each site's catch in each session, and the places that the two species usually favour. "
+    "So they cannot show competition that only lowers a whole population, or that parted the species long ago. Nor do "
+    "they rule out a passing cause that both species feel, such as a predator."
+)
+
+
+def missing(study: Study, options: Mapping[str, Any]) -> str | None:
+    if study.captures.empty:
+        return NO_TRAPPING
+    if study.densities:
+        return "It simulates the catching of animals, so it needs counts, and the data are densities. Open the counts."
+    if options["focal"] and options["focal"] == options["competitor"]:
+        return "A species cannot be its own competitor. Choose another species as the competitor."
+    trials = _trials(study, options | _species(study, options))
+    obstacles = [f"{trial.method.title}: {trial.obstacle}" for trial in trials if trial.obstacle]
+    return obstacles[0] if obstacles and (options["methods"] or len(obstacles) == len(trials)) else None
+
+
+def chance(study: Study, *, progress: Progress, **options: Any) -> Result:
+    options |= _species(study, options)
+    options["habitats"] = _two_habitats(study, options)
+    trials = [trial for trial in _trials(study, options) if not trial.obstacle]
+    outcomes: list[Outcome] = []
+    for index, trial in enumerate(trials):
+        step = part_of(progress, index, len(trials), f"Simulating studies for the {trial.method.title.lower()}")
+        step(0.0, "")
+        outcomes += trial.outcomes(step)
+    focal, competitor = options["focal"], options["competitor"]
+    pages = Pages(outcomes, focal, competitor, options["studies"])
+    return Result(
+        method="chance",
+        estimates=estimate_table("chance", [row for found in outcomes for row in found.estimates(focal, competitor)]),
+        options=options | {"methods": tuple(trial.method.id for trial in trials)},
+        reading=pages.reading,
+        description=_description(trials, options),
+        views=pages.views,
+        notes=list(_notes(trials, outcomes, options["studies"])),
+        data=pages.data,
+    )
+
+
+def _trials(study: Study, options: Mapping[str, Any]) -> list[Trial]:
+    return [Trial(METHODS[id], study, options) for id in options["methods"] or METHODS]
+
+
+def _species(study: Study, options: Mapping[str, Any]) -> dict[str, str | None]:
+    """Those not chosen are the most often caught."""
+    others = (name for name in study.species if name not in (options["focal"], options["competitor"]))
+    return {role: options[role] or next(others, None) for role in ("focal", "competitor")}
+
+
+def _two_habitats(study: Study, options: Mapping[str, Any]) -> tuple[str, ...] | None:
+    """The two chosen, or else the two in which the focal species was caught most, the richer first."""
+    offered = options["habitats"] or study.habitats
+    if len(options["habitats"] or ()) == 2 or len(offered) < 2:
+        return options["habitats"]
+    census = study.census(["habitat"], species=[options["focal"]], sessions=options["sessions"])
+    caught = dict(zip(census.units["habitat"], census.counts.iloc[:, 0], strict=True))
+    return tuple(sorted(offered, key=lambda habitat: -caught.get(habitat, 0))[:2])
+
+
+def _notes(trials: Sequence[Trial], outcomes: Sequence[Outcome], studies: int) -> Iterator[Note]:
+    if silent := [trial.method.title for trial in trials if all(o.method is not trial.method for o in outcomes)]:
+        yield Note(
+            "no_estimate",
+            f"{listed(silent)}: there is no estimate for these species to try against chance. Run the method itself "
+            "to see why, or choose species that were caught more often.",
+        )
+    if thin := dict.fromkeys(outcome.subject for outcome in outcomes if len(outcome.values) < 0.8 * studies):
+        yield Note(
+            "simulations_lost",
+            f"{listed(thin)}: many simulated studies gave no estimate, and the shares are of those that did. The data "
+            "are thin for this method; more trapping would help.",
+        )
+    if any(outcome.is_competition for outcome in outcomes):
+        yield Note("simulation_limits", _LIMITS, Level.INFO)
+
+
+def _description(trials: Sequence[Trial], options: Mapping[str, Any]) -> str:
+    sentences = [
+        f"Each estimate was compared with its values in {options['studies']:,} simulated studies (seed "
+        f"{options['seed']}), in which the animals of {options['focal']} caught in each session were placed afresh "
+        "among the places compared, each with its own number of captures."
+    ]
+    if any(trial.competitor for trial in trials):
+        sentences.append(
+            f"For competition, the records of {options['competitor']} were kept, and the chances of placement followed "
+            "effort, habitat, the lasting appeal of each place and independent gamma noise, all fitted to the data."
+        )
+    if not all(trial.competitor for trial in trials):
+        sentences.append(
+            "For the isodar's intercept they followed effort and a constant ratio between habitats, and for its slope "
+            "effort alone."
+        )
+    return " ".join([*sentences, "P-values are twice the smaller tail."])

@@ -1,0 +1,118 @@
+"""A study cut into the cells that a method compares, with the focal species' animals in them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from estimators.study import Study
+
+_MOST_CATEGORIES = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grain:
+    """How a method counts.
+
+    place: the labels of what is counted in each session, such as site and station.
+    within_sites: whether places are compared within a site, or a pair of sites, rather than across the study.
+    single_catch: whether a trap that holds the competitor is closed to the focal species.
+    """
+
+    place: tuple[str, ...]
+    within_sites: bool
+    measure: str
+    sessions: Sequence[str] | None
+    single_catch: bool = False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Cells:
+    """A cell is a place in a session, and a pool the cells of one session that are compared with one another.
+
+    The first arrays have a row for each cell, in order of pool. `unit` is one row of the study's units in the cell.
+    """
+
+    unit: np.ndarray
+    place: np.ndarray
+    pool: np.ndarray
+    effort: np.ndarray
+    habitats: np.ndarray
+    """A column of 0 and 1 for each habitat."""
+    variables: np.ndarray
+    """The habitat variables as columns of numbers, NaN where unknown."""
+    competitors: np.ndarray
+    """The competitor's captures."""
+    home: np.ndarray
+    """For each animal of the focal species, its cell."""
+    captures: np.ndarray
+    """For each animal, how often it was counted."""
+
+    @classmethod
+    def of(cls, study: Study, grain: Grain, focal: str, competitor: str | None) -> "Cells":
+        units = study.units[study.units["session"].isin(grain.sessions or study.sessions)]
+        if "station" in grain.place:
+            units = units[(units["station"] != "") | (units["trap_nights"] != 0)]
+        cell_of_unit = np.full(len(study.units), -1)
+        pool = _pools(units, grain)
+        cell_of_unit[units.index] = cell = units.groupby([pool, *grain.place], observed=True).ngroup().to_numpy()
+        first = np.unique(cell, return_index=True)[1]
+        records = study.captures.assign(cell=cell_of_unit[study.captures["unit"]]).query("cell >= 0")
+        rivals = records[records["species"] == competitor]
+        competitors = np.bincount(rivals["cell"], rivals["count"], len(first))
+        animals = _animals(records[records["species"] == focal], grain.measure, (study.captures["tag"] != "").any())
+        return cls(
+            unit=units.index.to_numpy()[first],
+            place=units.iloc[first].groupby(list(grain.place), observed=True).ngroup().to_numpy(),
+            pool=pool[first],
+            effort=_effort(np.bincount(cell, units["trap_nights"]), competitors * grain.single_catch),
+            habitats=_cell_means(pd.get_dummies(units["habitat"]), cell),
+            variables=_cell_means(_as_numbers(study.variables.reindex(units.index)), cell),
+            competitors=competitors,
+            home=animals["cell"].to_numpy(),
+            captures=animals["count"].to_numpy(),
+        )
+
+    @cached_property
+    def caught(self) -> np.ndarray:
+        """The animals in each cell."""
+        return np.bincount(self.home, minlength=len(self.unit))
+
+
+def _pools(units: pd.DataFrame, grain: Grain) -> np.ndarray:
+    keys = [units["session"]]
+    if grain.within_sites:
+        paired = (units["pair"] != "") & ("habitat" in grain.place)
+        keys.append(units["site"].cat.codes.astype(int).mask(paired, -units["pair"].cat.codes.astype(int) - 1))
+    return units.groupby(keys, observed=True).ngroup().to_numpy()
+
+
+def _animals(records: pd.DataFrame, measure: str, has_tags: bool) -> pd.DataFrame:
+    """The `cell` and `count` of each animal, in order of cell. An untagged capture is one animal."""
+    tagged = records[records["tag"] != ""].groupby(["cell", "tag"], observed=True, as_index=False)["count"].sum()
+    untagged = records[records["tag"] == ""]
+    if measure == "individuals":
+        tagged["count"] = tagged["count"].clip(upper=1)
+        untagged = untagged if has_tags else untagged[untagged["recapture"] != 1]
+    singly = pd.DataFrame({"cell": np.repeat(untagged["cell"], untagged["count"].round().astype(int)), "count": 1.0})
+    return pd.concat([tagged.loc[tagged["count"] > 0, ["cell", "count"]], singly]).sort_values("cell", kind="stable")
+
+
+def _effort(nights: np.ndarray, filled: np.ndarray) -> np.ndarray:
+    """The trap-nights that were open. A cell whose effort is unknown is given the mean."""
+    known = nights > 0
+    nights = np.where(known, nights, nights[known].mean() if known.any() else 1.0)
+    return np.maximum(nights - filled, nights / 20)
+
+
+def _as_numbers(variables: pd.DataFrame) -> pd.DataFrame:
+    """Ranks, so that one wild value cannot steer the fit, and a column of 0 and 1 for each category."""
+    numbers, others = variables.select_dtypes("number"), variables.select_dtypes(exclude="number")
+    categories = [pd.get_dummies(others[name]) for name in others if others[name].nunique() <= _MOST_CATEGORIES]
+    return pd.concat([numbers.rank(), *categories], axis=1)
+
+
+def _cell_means(table: pd.DataFrame, cell: np.ndarray) -> np.ndarray:
+    return table.astype(float).groupby(cell).mean().to_numpy()

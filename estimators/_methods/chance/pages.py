@@ -1,0 +1,200 @@
+"""What the simulations show, in words and figures."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from estimators._methods.chance.outcomes import Outcome
+from estimators._trust.discovery import q_values
+from estimators._words import listed, number, p_value, span
+from estimators.figure import INK, MUTED, Axis, Bars, Figure, Intervals, Layer, Link, Points, Rule
+from estimators.result import Page, Selector, Table, View
+
+_BINS = 24
+_APART = 0.16
+_KINDS = {False: "As published", True: "Adjusted"}
+_COLOURS = {False: 1, True: 0}
+
+
+@dataclass(frozen=True, eq=False)
+class Pages:
+    outcomes: Sequence[Outcome]
+    focal: str
+    competitor: str | None
+    studies: int
+
+    @cached_property
+    def by_subject(self) -> dict[str, list[Outcome]]:
+        """Competition first, since that is the question."""
+        grouped: dict[str, list[Outcome]] = {}
+        for outcome in sorted(self.outcomes, key=lambda each: not each.is_competition):
+            grouped.setdefault(outcome.subject, []).append(outcome)
+        return grouped
+
+    @property
+    def reading(self) -> list[str]:
+        if not self.outcomes:
+            return ["There is no estimate to try against chance; the cautions say why."]
+        competition = [outcome for outcome in self.outcomes if outcome.is_competition]
+        isodar = [outcome for outcome in self.outcomes if not outcome.is_competition]
+        reading = [self._answer(competition or isodar)]
+        if competition:
+            reading.append(
+                f"In {self.studies:,} simulated studies like yours, {self.competitor} had no effect on {self.focal}. "
+                f"The published tests still found competition {_rates(competition, adjusted=False)}, and the adjusted "
+                f"ones {_rates(competition, adjusted=True)}. A fair test would in {_percent(competition[0].alpha / 2)}."
+            )
+        if said := [f"{_feature(o)} in {_percent(o.alarms)}" for o in isodar if not o.is_adjusted]:
+            reading.append(
+                f"From counting noise alone, the isodar of {self.focal} showed {listed(said)} of simulated studies. "
+                f"A fair test would in {_percent(isodar[0].alpha)}."
+            )
+        return reading
+
+    @property
+    def views(self) -> list[View]:
+        if not self.outcomes:
+            return []
+        selector = Selector("subject", "Estimate", list(self.by_subject))
+        return [View("answer", "Answer", self._answer_page), View("one", "One estimate", self._one_page, [selector])]
+
+    def data(self) -> pd.DataFrame:
+        rows = [(o.subject, _KINDS[o.is_adjusted], value) for o in self.outcomes for value in o.values]
+        return pd.DataFrame(rows, columns=["Method", "Kind", "Estimate in a simulated study"])
+
+    def _answer(self, outcomes: Sequence[Outcome]) -> str:
+        """From the adjusted estimates where there are any, allowing for how many were tried."""
+        tried = [outcome for outcome in outcomes if outcome.is_adjusted] or outcomes
+        q = q_values([outcome.p for outcome in tried])
+        if beyond := [
+            _named(outcome) for outcome, corrected in zip(tried, q, strict=True) if corrected < outcome.alpha
+        ]:
+            return f"Chance would rarely give what you found for {listed(beyond, 3)}."
+        if any(outcome.p <= 2 / (1 + len(outcome.values)) for outcome in tried):
+            return "No simulated study went as far as yours, but there are too few to be sure. Simulate more."
+        return "Yes: chance alone could have given what you found."
+
+    def _answer_page(self) -> Page:
+        subjects = list(self.by_subject.values())
+        figures = [self._alarms(), self._places()] if len(subjects) > 1 else [_histogram(subjects[0])]
+        return Page(title="Could chance do this?", reading=self.reading, figures=figures, tables=[_table(subjects)])
+
+    def _one_page(self, subject: str) -> Page:
+        outcomes = self.by_subject[subject]
+        return Page(
+            title=subject,
+            reading=[self._answer(outcomes), " ".join(map(_sentence, outcomes))],
+            figures=[_histogram(outcomes)],
+            tables=[_table([outcomes])],
+        )
+
+    def _kinds(self) -> Iterator[tuple[bool, np.ndarray, list[Outcome]]]:
+        """The published outcomes and then the adjusted, each with its place on an axis of subjects."""
+        for adjusted in _KINDS:
+            if own := [outcome for outcome in self.outcomes if outcome.is_adjusted == adjusted]:
+                rows = np.array([list(self.by_subject).index(outcome.subject) for outcome in own])
+                yield adjusted, rows + (_APART if adjusted else -_APART), own
+
+    def _axis(self) -> Axis:
+        return Axis("", categories=list(self.by_subject), reversed=True, limits=(-0.6, len(self.by_subject) - 0.4))
+
+    def _alarms(self) -> Figure:
+        layers: list[Layer] = [Rule(100 * self.outcomes[0].alpha, slope=None, name="A fair test")]
+        for adjusted, rows, own in self._kinds():
+            shares, colour = [100 * outcome.alarms for outcome in own], _COLOURS[adjusted]
+            links = [Link("one", {"subject": outcome.subject}) for outcome in own]
+            layers.append(Intervals(rows, np.zeros(len(rows)), shares, horizontal=True, colour=colour))
+            layers.append(
+                Points(
+                    shares, rows, name=_KINDS[adjusted], colour=colour, labels=list(map(_sentence, own)), links=links
+                )
+            )
+        level = Axis("Simulated tests that were significant, either way (%)", limits=(0, 102))
+        return Figure("False alarms in studies like yours", level, self._axis(), layers)
+
+    def _places(self) -> Figure:
+        layers: list[Layer] = [Rule(slope=None)]
+        for adjusted, rows, own in self._kinds():
+            low, high = np.transpose([outcome.usual for outcome in own])
+            name = f"By chance, {_KINDS[adjusted].lower()}"
+            layers.append(Intervals(rows, low, high, horizontal=True, name=name, colour=_COLOURS[adjusted]))
+            observed, labels = [outcome.observed for outcome in own], list(map(_sentence, own))
+            layers.append(Points(observed, rows, name="Your result" * (len(layers) == 2), colour=INK, labels=labels))
+        caption = f"A line holds {_percent(1 - self.outcomes[0].alpha)} of the simulated estimates."
+        level = Axis("Estimate, on each method's own scale")
+        return Figure("Your result among the simulated ones", level, self._axis(), layers, caption=caption)
+
+
+def _histogram(outcomes: Sequence[Outcome]) -> Figure:
+    """The rare wild estimate is counted in the bar at the end, so that it does not squeeze the rest."""
+    ends = [end for outcome in outcomes for end in (*np.quantile(outcome.values, [0.01, 0.99]), outcome.observed)]
+    edges = np.histogram_bin_edges(ends, _BINS * 2)
+    width, layers = (edges[1] - edges[0]) / len(outcomes), []
+    for index, outcome in enumerate(outcomes):
+        counts = np.histogram(np.clip(outcome.values, edges[0], edges[-1]), edges)[0]
+        kind, colour = _KINDS[outcome.is_adjusted].lower(), _COLOURS[outcome.is_adjusted]
+        layers.append(
+            Bars(edges[:-1] + (index + 0.5) * width, counts, width=width, name=f"By chance, {kind}", colour=colour)
+        )
+        layers.append(Rule(outcome.observed, slope=None, name=f"Your result, {kind}", colour=colour))
+    first = outcomes[0]
+    quantity = "Competition coefficient (above zero: harm)" if first.is_competition else first.subject
+    unseen = Points([outcome.observed for outcome in outcomes], [0] * len(outcomes), colour=MUTED, large=True)
+    return Figure(
+        f"{first.subject}: your result among the simulated ones",
+        Axis(quantity),
+        Axis("Simulated studies"),
+        [*layers, unseen],
+    )
+
+
+def _table(subjects: Sequence[Sequence[Outcome]]) -> Table:
+    outcomes = [outcome for own in subjects for outcome in own]
+    rows = [
+        {
+            "Method": outcome.subject,
+            "Kind": _KINDS[outcome.is_adjusted] + ", by session" * outcome.by_session,
+            "Significant (%)": round(100 * outcome.alarms, 1),
+            "Harm (%)": round(100 * outcome.harm, 1) if outcome.is_competition else np.nan,
+            "Your estimate": outcome.observed,
+            "Chance, from": outcome.usual[0],
+            "Chance, to": outcome.usual[1],
+            "p by chance": outcome.p,
+        }
+        for outcome in outcomes
+    ]
+    caption = (
+        "The percentages are of the simulated tests. Where a method tests each session, its estimates are averaged."
+    )
+    return Table("Chance and your result", pd.DataFrame(rows).dropna(axis=1, how="all"), caption)
+
+
+def _sentence(outcome: Outcome) -> str:
+    return (
+        f"{_KINDS[outcome.is_adjusted]}, your estimate is {number(outcome.observed)} and chance usually gives "
+        f"{span(*outcome.usual)} ({p_value(outcome.p)}); {_percent(outcome.alarms)} of simulated tests were significant."
+    )
+
+
+def _named(outcome: Outcome) -> str:
+    if not outcome.is_competition:
+        return f"the {outcome.subject.lower()}"
+    return f"the {outcome.method.title.lower()}" + f" in {outcome.habitat}" * bool(outcome.habitat)
+
+
+def _feature(outcome: Outcome) -> str:
+    return "an intercept" if outcome.quantity == "intercept" else "a slope other than 1"
+
+
+def _rates(outcomes: Sequence[Outcome], *, adjusted: bool) -> str:
+    rates = sorted(outcome.harm for outcome in outcomes if outcome.is_adjusted == adjusted)
+    if not rates:
+        return "could not be made"
+    return "in " + " to ".join(dict.fromkeys([_percent(rates[0]), _percent(rates[-1])])) + " of cases" * (not adjusted)
+
+
+def _percent(share: float) -> str:
+    return f"{round(100 * share, 1 if share < 0.1 else None):g}%"

@@ -1,0 +1,134 @@
+"""Running one method on the real study and on many simulated ones."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimators._methods import dynamic, isodar, multispecies_isodar, static
+from estimators._methods.chance.cells import Cells, Grain
+from estimators._methods.chance.dealing import Dealer
+from estimators._methods.chance.outcomes import Outcome
+from estimators._trust.basis import ADJUSTED, PUBLISHED
+from estimators._trust.chance_button import CARRIED
+from estimators.method import Method, Progress
+from estimators.result import Result
+from estimators.study import Study
+
+METHODS = {module.METHOD.id: module.METHOD for module in (isodar, multispecies_isodar, static, dynamic)}
+QUANTITIES = {
+    id: ("intercept", "intercept_adjusted", "slope", "slope_adjusted") if id == "isodar" else (PUBLISHED, ADJUSTED)
+    for id in METHODS
+}
+# Many simulated studies go through a method at once, as so many species. This bounds the memory that they take.
+_MOST_CELLS, _MOST_AT_ONCE = 3_000_000, 100
+# What a method could spend long on, and does not bear on its tests.
+_QUICK = {"curve": "none", "draws": 99, "pairings": 5}
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """`options` are those of `chance`, with the species and the habitats settled."""
+
+    method: Method
+    study: Study
+    options: Mapping[str, Any]
+
+    @property
+    def competitor(self) -> str | None:
+        return None if self.method is isodar.METHOD else self.options["competitor"]
+
+    @property
+    def obstacle(self) -> str | None:
+        if self.method is not isodar.METHOD and not self.competitor:
+            return "It needs at least two species, and the data have one."
+        return self.method.obstacle(self.study, self._asked)
+
+    def outcomes(self, progress: Progress) -> list[Outcome]:
+        """One for each estimate that the real study gives, and that some simulated studies give too."""
+        real, outcomes = self._wanted(self._real.estimates), []
+        if real.empty:
+            return []
+        for quantities, rows in self._simulations(progress):
+            for quantity in quantities:
+                own, simulated = _overall(real[real["quantity"] == quantity]), rows[rows["quantity"] == quantity]
+                simulated = simulated[simulated["session"].isna() == own["session"].isna().all()]
+                for habitat, found in own.groupby(own["habitat"].fillna(""), sort=False):
+                    if len(alike := simulated[simulated["habitat"].fillna("") == habitat]):
+                        alpha = 1 - self.options["confidence"]
+                        outcomes.append(Outcome(self.method, quantity, habitat or None, found, alike, alpha))
+        return outcomes
+
+    @cached_property
+    def _asked(self) -> dict[str, Any]:
+        given = {name: self.options[name] for name in (*CARRIED, "seed")}
+        return self._own(given | {"focal": [self.options["focal"]], "competitors": [self.competitor]})
+
+    @cached_property
+    def _real(self) -> Result:
+        return self._run(self.study, self._asked, lambda share, doing: None)
+
+    @cached_property
+    def _settled(self) -> dict[str, Any]:
+        """The real study's automatic choices, which a study of a hundred simulated species would make otherwise."""
+        return self._own({**self._asked, **self._real.options, **_QUICK})
+
+    def _own(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        return {option.name: options[option.name] for option in self.method.options if option.name in options}
+
+    def _run(self, study: Study, options: Mapping[str, Any], progress: Progress) -> Result:
+        return self.method.function(study, progress=progress, **self.method.parse(options, study))
+
+    def _wanted(self, estimates: pd.DataFrame) -> pd.DataFrame:
+        return estimates[estimates["quantity"].isin(QUANTITIES[self.method.id])]
+
+    def _grain(self) -> Grain:
+        settled = self._settled
+        if "unit" in settled:
+            within = settled["unit"] == "station"
+            place = ("site", "station") if within else ("site",)
+        else:
+            within, place = settled["replicate"] == "site", ("site", "habitat")
+        return Grain(
+            place=place,
+            within_sites=within,
+            measure=settled["measure"],
+            sessions=settled["sessions"],
+            single_catch=settled.get("single_catch", False),
+        )
+
+    def _simulations(self, progress: Progress) -> Iterator[tuple[Sequence[str], pd.DataFrame]]:
+        """The simulated estimates of each world, with the quantities for which nothing is going on in it."""
+        cells = Cells.of(self.study, self._grain(), self.options["focal"], self.competitor)
+        quantities = QUANTITIES[self.method.id]
+        if self.competitor:
+            worlds = {quantities: Dealer.lifelike(cells)}
+        else:
+            worlds = {quantities[:2]: Dealer.proportional(cells), quantities[2:]: Dealer.indifferent(cells)}
+        for index, (tested, dealer) in enumerate(worlds.items()):
+            yield tested, self._simulated(dealer, part_of(progress, index, len(worlds)))
+
+    def _simulated(self, dealer: Dealer, progress: Progress) -> pd.DataFrame:
+        generator, count = np.random.default_rng(self.options["seed"]), self.options["studies"]
+        size = int(np.clip(_MOST_CELLS // (len(dealer.cells.unit) + 10 * len(dealer.cells.home)), 1, _MOST_AT_ONCE))
+        starts, tables = range(0, count, size), []
+        for done, start in enumerate(starts):
+            step = part_of(progress, done, len(starts))
+            step(0.0, "")
+            names = [f"{self.competitor} as rival {number}" for number in range(start, min(start + size, count))]
+            study = dealer.study(self.study, self.competitor, names, generator)
+            tables.append(self._wanted(self._run(study, self._settled | {"focal": names}, step).estimates))
+        return pd.concat(tables)
+
+
+def part_of(progress: Progress, index: int, parts: int, doing: str | None = None) -> Progress:
+    """The progress of one of so many equal parts of the work."""
+    return lambda share, said: progress((index + share) / parts, doing or said)
+
+
+def _overall(rows: pd.DataFrame) -> pd.DataFrame:
+    """The estimates over all sessions, or if there are none those of each."""
+    return rows[rows["session"].isna()] if rows["session"].isna().any() else rows
