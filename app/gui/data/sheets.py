@@ -64,7 +64,8 @@ class SheetsPane(Pane):
             return
         tables, held = prepared.reading.tables, self.tables.currentItem()
         ranked = [held.data(_ID)] if held else []
-        ranked += [table.id for table in sorted(tables, key=lambda table: list(Kind).index(table.kind))]
+        tables = tuple(sorted(tables, key=lambda table: list(Kind).index(table.kind)))
+        ranked += [table.id for table in tables]
         self.tables.blockSignals(True)
         self.tables.clear()
         for table in tables:

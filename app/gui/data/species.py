@@ -24,7 +24,7 @@ class SpeciesPane(Listing):
     def refresh(self) -> None:
         if (prepared := self.workspace.prepared) and self.is_new("codes", prepared.reading):
             rows = ((c.code, c.name or c.code, c.records, c.animals, c.meaning.label) for c in prepared.reading.species)
-            self.show_rows(rows, ["As written", "Name", "Records", "Animals", "Read as"])
+            self.show_rows(rows, ["As written", "Name", "Records", "Captures", "Read as"])
 
     def _meanings(self) -> Iterator[Entry]:
         return ((meaning.label, partial(self._mean, meaning)) for meaning in Meaning)

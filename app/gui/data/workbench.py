@@ -41,7 +41,7 @@ class Workbench(Pane):
             self.panes.addTab(pane, title)
         self._problem_title, self._problems = heading(""), scrolling()
         self._problems.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        side = panel(column(self._problem_title, self._problems, spacing=4))
+        self._side = side = panel(column(self._problem_title, self._problems, spacing=4))
         side.setMinimumWidth(220)
         split = QSplitter(childrenCollapsible=False, handleWidth=10)
         split.addWidget(self.panes)
@@ -64,7 +64,8 @@ class Workbench(Pane):
         elif example:
             advice = f"This example is simulated, not field data. {example.summary}"
         else:
-            advice = f"{reading.accounting} Check the role above each column."
+            clean = "" if reading.problems else "No problems found. "
+            advice = f"{reading.accounting} {clean}Check the role above each column."
         self._advice.setText(advice)
         if self.workspace.project.chosen:
             self._next_step, label = Step.RESULTS, "See the results →"
@@ -83,6 +84,7 @@ class Workbench(Pane):
         notices += [Notice(note.text, note.level, narrow=True) for note in prepared.notes]
         if rest := problems[_MOST_PROBLEMS:]:
             notices.append(Notice("\n\n".join(problem.message for problem in rest[:200]), narrow=True))
+        self._side.setVisible(bool(notices))
         refill(self._problems, panel(column(*notices, STRETCH, spacing=6)))
 
     def _offers(self, problem: Problem) -> list[Offer]:

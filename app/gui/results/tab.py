@@ -102,8 +102,7 @@ class ResultsTab(Pane):
                 top.setExpanded(True)
                 self.tree.setCurrentItem(children.get(self.place.view) or next(iter(children.values()), top))
                 if children:
-                    top.setFlags(Qt.ItemFlag.NoItemFlags)
-                    top.setForeground(0, self.palette().text())
+                    top.setFlags(Qt.ItemFlag.ItemIsEnabled)
         self.tree.blockSignals(False)
 
     def _show_banner(self) -> None:

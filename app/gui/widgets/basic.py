@@ -133,7 +133,7 @@ class Choice(QComboBox):
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(min(longest, 8))
         self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 600))
-        if longest <= 45:
+        if longest <= 50:
             self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         else:
             self.setMinimumContentsLength(30)

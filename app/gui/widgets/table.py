@@ -162,8 +162,8 @@ class SteadyTableView(QTableView):
         """Size columns by their first rows, which is far quicker than asking Qt to."""
         measure = self.fontMetrics().horizontalAdvance
         for index, heading in enumerate(headings):
-            longest = max((texts(number, index) for number in range(min(rows, 30))), key=len, default="")
-            self.setColumnWidth(index, min(max(measure(longest) + 18, measure(heading) + 26), _WIDEST_COLUMN))
+            longest = sorted({texts(number, index) for number in range(min(rows, 30))}, key=len)[-4:]
+            self.setColumnWidth(index, min(max(map(measure, [*longest, f"{heading}  "])) + 24, _WIDEST_COLUMN))
 
 
 class FrameView(SteadyTableView):
@@ -174,6 +174,7 @@ class FrameView(SteadyTableView):
         self.frame_model, self._fitted = FrameModel(), fitted
         self.setModel(self.frame_model)
         self.verticalHeader().hide()
+        self.setStyleSheet("QTableView::item, QHeaderView::section { padding: 2px 5px; }")
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.horizontalHeader().setSortIndicatorClearable(True)
         self.setSortingEnabled(True)
@@ -225,7 +226,7 @@ class FrameView(SteadyTableView):
             for index in range(model.rowCount()):
                 cells = ((model.value(index, place), self.columnWidth(place)) for place in range(model.columnCount()))
                 heights = (
-                    metrics.boundingRect(0, 0, width - 10, 0, Qt.TextFlag.TextWordWrap, text).height() + 8
+                    metrics.boundingRect(0, 0, width - 20, 0, Qt.TextFlag.TextWordWrap, text).height() + 8
                     for text, width in cells
                     if isinstance(text, str) and len(text) > 20
                 )
