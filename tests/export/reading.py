@@ -1,8 +1,9 @@
-"""Reading exported SVG, PDF and PNG files back, with none of the code that wrote them."""
+"""Reading exported SVG, PDF, PNG and HTML files back, with none of the code that wrote them."""
 
 import re
 import zlib
 from dataclasses import dataclass, field
+from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import numpy as np
@@ -164,3 +165,37 @@ def read_png(content):
     """Red, green, blue and opacity, by row and column."""
     image = QImage.fromData(content).convertToFormat(QImage.Format.Format_RGBA8888)
     return np.array(image.constBits()).reshape(image.height(), image.width(), 4).astype(int)
+
+
+class WebPage(HTMLParser):
+    def __init__(self):
+        super().__init__()
+        self.tags, self.attributes, self.rows, self.text, self._within = [], [], [], "", ""
+
+    def values_of(self, name):
+        return [value for key, value in self.attributes if key == name]
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+        self.attributes += attrs
+        self._within = tag
+        if tag == "tr":
+            self.rows.append([])
+        elif tag in ("td", "th"):
+            self.rows[-1].append("")
+
+    def handle_endtag(self, tag):
+        self._within = ""
+
+    def handle_data(self, data):
+        if self._within in ("td", "th"):
+            self.rows[-1][-1] += data
+        if self._within != "style":
+            self.text += f" {data}"
+
+
+def read_html(text):
+    page = WebPage()
+    page.feed(text)
+    page.text = " ".join(page.text.split())
+    return page

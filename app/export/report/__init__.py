@@ -7,7 +7,7 @@ and works in small steps so that the window stays alive.
 from collections.abc import Generator, Sequence
 
 from app.export.report.contents import Contents, gather
-from app.export.report.workbook import workbook
+from app.export.report.sheets import workbook
 from app.project.outcomes import Outcome
 from app.project.prepared import Prepared
 

@@ -141,14 +141,14 @@ class Draft:
         self.blocks += [Pictures(pictures[at : at + abreast], abreast) for at in range(0, len(pictures), abreast)]
 
     def table(self, table: Table) -> None:
-        if table.rows.empty:
-            return
         rows = len(table.rows) if len(table.rows) <= _MOST_ROWS else _FIRST_ROWS
         cut, columns = table.rows.iloc[:rows, :_MOST_COLUMNS], []
         for name, values in cut.items():
             cells = [_clipped(legible(shown(value, str(name)))) for value in values]
-            filled = [value for value, cell in zip(values, cells, strict=True) if cell]
-            columns.append(Column(_clipped(legible(str(name))), cells, any(map(is_number, filled))))
+            if filled := [value for value, cell in zip(values, cells, strict=True) if cell]:
+                columns.append(Column(_clipped(legible(str(name))), cells, any(map(is_number, filled))))
+        if not columns:
+            return
         parts = zip(cut.shape, table.rows.shape, ("row", "column"), strict=True)
         short = " and ".join(f"{part} of {counted(whole, noun)}" for part, whole, noun in parts if part < whole)
         rest = f"Only the first {short} are printed; the workbook holds all." if short else ""

@@ -8,7 +8,7 @@ from importlib.metadata import PackageNotFoundError, version
 
 from app import __version__
 from app.export.report import provenance
-from app.export.report.blocks import Block, Draft, Voice, on_paper
+from app.export.report.blocks import Block, Draft, Voice, on_paper, sentence
 from app.project.outcomes import Outcome, overview
 from app.project.prepared import Prepared
 from estimators import METHODS, Level, Note, Page, Progress, Result, Table, View
@@ -76,7 +76,10 @@ def first_pages(view: View, most: int, step: Callable[[], None]) -> Iterator[Pag
 
 
 def page_count(view: View) -> int:
-    return math.prod(len(selector.values) for selector in view.selectors)
+    """A view's pages, not counting those that pair a species with itself."""
+    values = {selector.name: set(selector.values) for selector in view.selectors}
+    focal, competitors = values.pop("focal", {"any focal"}), values.pop("competitor", {"any competitor"})
+    return (len(focal) * len(competitors) - len(focal & competitors)) * math.prod(map(len, values.values()))
 
 
 def _installed(*names: str) -> Iterator[str]:
@@ -92,14 +95,14 @@ def _findings(draft: Draft, side_by_side: Result | None, outcomes: Sequence[Outc
     if side_by_side:
         _views(draft, side_by_side, step)
         draft.notes(side_by_side.notes)
-        draft.say(side_by_side.description)
+        draft.say(side_by_side.description, lead="How the verdicts were reached.")
         draft.section("Analysis by analysis")
     for outcome in outcomes:
         draft.subsection(outcome.title)
         if not (result := outcome.result):
             draft.notes([Note("not_run", outcome.refusal)])
             continue
-        draft.say(*result.reading, voice=Voice.ITEM if len(result.reading) > 1 else Voice.BODY)
+        draft.say(*map(on_paper, result.reading))
         if cautions := sum(note.level is Level.CAUTION for note in set(result.notes)):
             draft.say(f"Its chapter gives {counted(cautions, 'caution')}.", voice=Voice.ASIDE)
     if not outcomes:
@@ -110,7 +113,7 @@ def _data(draft: Draft, prepared: Prepared) -> None:
     if not prepared.data.sources:
         return
     draft.chapter("Data")
-    draft.say(prepared.reading.summary, prepared.reading.accounting)
+    draft.say(sentence(prepared.reading.summary), prepared.reading.accounting)
     for table in provenance.data_tables(prepared):
         draft.table(table)
     if notes := provenance.data_notes(prepared):

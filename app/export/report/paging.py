@@ -58,7 +58,7 @@ def paginate(pieces: Iterable[Piece], height: float) -> list[list[Placed]]:
         if waiting and (piece.opens or piece.floats or not pages.has_room(piece.strips)):
             pages.add(waiting)
             waiting = []
-        if piece.on_new_page or (pages.nearly_full and not pages.has_room(_opening(joined, at))):
+        if piece.on_new_page or (pages.half_full and not pages.has_room(_opening(joined, at))):
             pages.turn()
         if piece.floats and not pages.has_room(piece.strips):
             waiting = list(piece.strips)
@@ -96,8 +96,8 @@ class _Pages:
         self._height, self._used = height, 0.0
 
     @property
-    def nearly_full(self) -> bool:
-        return self._used > 0.6 * self._height
+    def half_full(self) -> bool:
+        return self._used > self._height / 2
 
     def has_room(self, strips: Sequence[Strip]) -> bool:
         return not strips or self._used + _length(strips) <= self._height
