@@ -36,6 +36,7 @@ EXAMPLES = (
         "Two voles that compete, and so keep to different habitats when they are few.",
         _WORKBOOKS / "ghost.xlsx",
         ("multispecies_isodar", "isoclines"),
+        {"isoclines": {"basis": "published"}},
     ),
     Example(
         "desert",

@@ -4,7 +4,7 @@ The seeds are fixed, so the same NumPy gives the same cells.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -34,54 +34,34 @@ class Contents:
 
 
 def woodland() -> Contents:
-    settlers = (
-        Settler(name="Wood mouse", intercept=5, slope=1.5, competitor="Field vole", beta=0.5, animals=42, swings=0.5),
-        Settler(name="Field vole", prefers=1, intercept=4, animals=24, swings=0.5, whim=5),
+    mouse = Settler(
+        name="Wood mouse", intercept=5, slope=1.5, competitor="Field vole", beta=0.6, animals=60, swings=0.5
     )
-    design = Design(sites=10, rows=6, columns=8, sessions=8, start=date(2023, 4, 17), gap=timedelta(weeks=4))
-    conditions = Conditions(patchiness=0.25, catchability=0.55, roaming=0.1, survival=0.6)
+    vole = Settler(name="Field vole", prefers=1, intercept=4, animals=42, swings=0.5, whim=15)
+    design = Design(sites=12, rows=6, columns=8, sessions=7, start=date(2023, 4, 17), gap=timedelta(weeks=4))
+    conditions = Conditions(patchiness=0.2, catchability=0.5, roaming=0.1, survival=0.6)
     habitats = ("Forest", "Meadow")
-    world = simulate_habitats(settlers, design, conditions, seed=1, habitats=habitats)
-    return _trapping(world, design, list(_isodars(settlers, habitats)))
+    world = simulate_habitats([mouse, vole], design, conditions, seed=4, habitats=habitats)
+    return Contents(_layout(design), list(_isodars([mouse, vole], habitats)), _field_sheets(world))
 
 
 def ghost() -> Contents:
-    settlers = (
-        Settler(
-            name="Marsh vole",
-            intercept=8,
-            slope=1.3,
-            competitor="Heath vole",
-            alpha=0.4,
-            beta=0.5,
-            animals=70,
-            swings=0.55,
-            whim=5,
-        ),
-        Settler(
-            name="Heath vole",
-            prefers=1,
-            intercept=8,
-            slope=1.3,
-            competitor="Marsh vole",
-            alpha=0.4,
-            beta=0.5,
-            animals=70,
-            swings=0.55,
-            whim=5,
-        ),
-    )
-    design = Design(sites=14, rows=6, columns=8, sessions=10, start=date(2019, 6, 3), gap=timedelta(weeks=26))
+    vole = Settler(name="", intercept=12, slope=1.3, alpha=0.5, beta=0.5, animals=110, swings=0.6, whim=4)
+    voles = [
+        replace(vole, name="Marsh vole", competitor="Heath vole"),
+        replace(vole, name="Heath vole", competitor="Marsh vole", prefers=1),
+    ]
+    design = Design(sites=14, rows=8, columns=10, sessions=10, start=date(2019, 6, 3), gap=timedelta(weeks=26))
     habitats = ("Marsh", "Heath")
-    world = simulate_habitats(settlers, design, Conditions(patchiness=0.2), seed=1, habitats=habitats)
-    ghostly = (
-        "When both are few, each has its own habitat to itself. They then never meet, although it is competition "
-        "that keeps them apart."
-    )
-    contents = _trapping(world, design, [*_isodars(settlers, habitats), ghostly])
-    placed = world.captures.merge(world.stations)
-    counts = placed.value_counts(["session", "site", "habitat", "species"], sort=False).reset_index()
-    return Contents(contents.design, contents.truth, {"Captures": counts, "Effort": contents.sheets["Effort"]})
+    world = simulate_habitats(voles, design, Conditions(patchiness=0.2), seed=2, habitats=habitats)
+    truth = [
+        *_isodars(voles, habitats),
+        "When both are few, each has its own habitat to itself. They then never meet, although they compete.",
+        "Where each species pushes the other, a census cannot measure the two pushes apart. The adjusted coefficients "
+        "then come out too large, so this example draws its isoclines from the published ones.",
+    ]
+    counts = _counted(world.captures.merge(world.stations), "habitat")
+    return Contents(_layout(design), truth, {"Captures": counts, "Effort": _field_sheets(world)["Effort"]})
 
 
 def desert() -> Contents:
@@ -99,9 +79,8 @@ def desert() -> Contents:
         "The gerbils and the jerboa like patches that the other two shun, and no habitat variable measures those "
         "patches. The published regressions take that for interaction."
     )
-    contents = _trapping(world, design, [*_effects(effects, world), trap])
-    counts = world.captures.value_counts(["session", "site", "station", "species"], sort=False).reset_index()
-    return Contents(contents.design, contents.truth, {**contents.sheets, "Captures": counts})
+    sheets = _field_sheets(world) | {"Captures": _counted(world.captures, "station")}
+    return Contents(_layout(design), [*_effects(effects, world), trap], sheets)
 
 
 def removal() -> Contents:
@@ -118,7 +97,7 @@ def removal() -> Contents:
         f"From session {taken.after + 1} on, {taken.share:.0%} of the {taken.species}s were kept off the Removal "
         f"grids. Give sessions 1 to {taken.after} as the sessions before removal."
     )
-    return _trapping(world, design, [*_effects(effects, world), schedule])
+    return Contents(_layout(design), [*_effects(effects, world), schedule], _field_sheets(world))
 
 
 def tracks() -> Contents:
@@ -154,17 +133,25 @@ MAKERS: Mapping[str, Callable[[], Contents]] = {
 }
 
 
-def _trapping(world: World, design: Design, truth: Sequence[str]) -> Contents:
+def _layout(design: Design) -> str:
+    return (
+        f"{design.sites} grids of {design.rows} × {design.columns} stations, trapped for {design.nights} nights in "
+        f"each of {design.sessions} sessions, {design.gap.days // 7} weeks apart. A trap can hold several animals."
+    )
+
+
+def _field_sheets(world: World) -> dict[str, pd.DataFrame]:
     first_night = {int(session): day for session, day in world.dates.items()}
     captures, effort = world.captures.copy(), world.effort.copy()
     nights = zip(captures["session"], captures.pop("night"), strict=True)
     captures.insert(1, "date", [first_night[session] + timedelta(days=night - 1) for session, night in nights])
     effort.insert(1, "date", effort["session"].map(first_night))
-    layout = (
-        f"{design.sites} grids of {design.rows} × {design.columns} stations, trapped for {design.nights} nights in "
-        f"each of {design.sessions} sessions, {design.gap.days // 7} weeks apart. A trap can hold several animals."
-    )
-    return Contents(layout, truth, {"Captures": captures, "Effort": effort, "Stations": world.stations})
+    return {"Captures": captures, "Effort": effort, "Stations": world.stations}
+
+
+def _counted(captures: pd.DataFrame, place: str) -> pd.DataFrame:
+    """As an ecologist keeps it who writes down counts and not single captures."""
+    return captures.groupby(["session", "site", place, "species"], sort=False).size().reset_index(name="count")
 
 
 def _isodars(settlers: Sequence[Settler], habitats: tuple[str, str]) -> Iterator[str]:

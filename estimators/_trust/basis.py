@@ -21,6 +21,7 @@ class Basis:
     quantity: the estimate on which the verdict rests.
     experimental: whether the competitor's numbers were set by the ecologist.
     directed: whether it can tell which of the two species gives way.
+    echo: what to say when an effect shows in both directions, if one alone could do that.
     """
 
     name: str
@@ -32,6 +33,7 @@ class Basis:
     quantity: str = ADJUSTED
     experimental: bool = False
     directed: bool = True
+    echo: str = ""
 
 
 # In the order in which they are believed: experiments, then what can show who gives way, then mere association.
@@ -57,6 +59,7 @@ BASES: Mapping[str, Basis] = {
         measures="how far the competitor shifts a species from one habitat to the other",
         trap="with noisy counts the competitor stands in for how good a site is",
         remedy="More sites and sessions would help, with more trap-nights in each habitat.",
+        echo="An effect that shows both ways may be real in only one, and its size may be overstated.",
     ),
     "dynamic": Basis(
         name="Dynamic regression",

@@ -105,6 +105,7 @@ class _Overview:
         elif effects:
             which = "The evidence" if by_census == len(effects) else f"In {by_census:,} of the effects, the evidence"
             yield f"{which} is from censuses alone, which cannot rule out a hidden cause such as a shared predator."
+        yield from {each.verdict.echo for each in effects} - {""}
         if disputed := [f"{pair[1]} on {pair[0]}" for pair, each in self.pairs.items() if each.opposed]:
             yield f"The methods disagree about the effect of {listed(disputed, 3)}."
 

@@ -76,6 +76,8 @@ class Verdict:
     published: Sequence[Coefficient] = ()
     trusted_sessions: Tally = Tally()
     published_sessions: Tally = Tally()
+    mutual: bool = False
+    """Whether an effect was found both on this species and on its competitor."""
 
     @cached_property
     def discoveries(self) -> list[Coefficient]:
@@ -128,8 +130,12 @@ class Verdict:
     def reading(self) -> list[str]:
         """The headline, the figures behind it, and why the published estimate differs if it does."""
         remedy = self.basis.remedy if self.finding is Finding.UNKNOWN else ""
-        detail = " ".join(filter(None, [self._figures(), self._sessions(), remedy]))
+        detail = " ".join(filter(None, [self._figures(), self._sessions(), self.echo, remedy]))
         return list(filter(None, [self.headline, detail, self.difference]))
+
+    @property
+    def echo(self) -> str:
+        return self.basis.echo if self.mutual else ""
 
     @cached_property
     def published_finding(self) -> Finding | None:
@@ -189,7 +195,9 @@ class Verdict:
 
     def _sessions(self) -> str:
         sessions = self.trusted_sessions
-        return f"Taken one at a time, and allowing for their number, there is {sessions}." if sessions.most else ""
+        if not (self.trusted and sessions.most and sessions.tests > 1):
+            return ""
+        return f"Session by session, allowing for the number of tests, there is {sessions}."
 
 
 def _noun(direction: Finding) -> str:

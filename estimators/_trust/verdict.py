@@ -51,6 +51,7 @@ class Verdicts:
             trusted.tallies(q_values(trusted.columns["p"][~trusted.overall]) < self.alpha),
             published.tallies(published.columns["p"][~published.overall] < self.alpha),
         )
+        affected = {pair for pair, found in overall[0].items() if found[0].q < self.alpha}
         verdicts = [
             Verdict(
                 focal=pair[0],
@@ -61,6 +62,7 @@ class Verdicts:
                 published=overall[1].get(pair, ()),
                 trusted_sessions=sessions[0].get(pair, Tally()),
                 published_sessions=sessions[1].get(pair, Tally()),
+                mutual={pair, pair[::-1]} <= affected,
             )
             for pair in {**overall[0], **overall[1], **sessions[0], **sessions[1]}
         ]
@@ -83,7 +85,8 @@ class Verdicts:
         if len(verdicts) <= 1:
             return verdicts[0].reading if verdicts else [self.headline, self.basis.remedy]
         findings = [verdict.finding for verdict in verdicts]
-        reading = [self.headline, tally(findings) + f" {self.basis.remedy}" * (Finding.UNKNOWN in findings)]
+        advice = [max(verdict.echo for verdict in verdicts), self.basis.remedy * (Finding.UNKNOWN in findings)]
+        reading = [self.headline, " ".join(filter(None, [tally(findings), *advice]))]
         if differing := sum(verdict.differs for verdict in verdicts):
             reading.append(
                 f"For {counted(differing, 'pair')} the published estimate says otherwise. It can mislead because "

@@ -94,6 +94,7 @@ class Weighed:
             yield f"Believe {called}: you set the competitor's numbers yourself, so it is the yardstick for any census."
         else:
             yield f"This rests on {called}, which measures {basis.measures}."
+            yield from filter(None, [self.verdict.echo])
             tried = any(voice.verdict.basis.experimental for voice in self.voices)
             yield (
                 "The experiment cannot tell, so it neither confirms nor refutes this."
