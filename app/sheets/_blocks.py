@@ -89,8 +89,8 @@ class _Finder:
             return bool(self._roles(ours, left)) or not self.filled[theirs, left.start : left.stop].all()
         ends = [np.flatnonzero(self._widths(rows, side))[-1] + rows.start - ours for side in (left, right)]
         is_summary = len(right) > 1 and 2 * ends[1] < ends[0] and Role.SPECIES in roles
-        return (
-            is_summary or len(right) > 1 and role_named(self.grid.text(theirs, right.start)) in self._roles(ours, left)
+        return is_summary or (
+            len(right) > 1 and role_named(self.grid.text(theirs, right.start)) in self._roles(ours, left)
         )
 
     def _first_header(self, rows: range, columns: range) -> int | None:

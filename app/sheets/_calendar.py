@@ -147,7 +147,8 @@ class Calendar:
                 at = int(real.argmax())
                 self._report.caution(
                     "dates_swapped",
-                    f"Excel seems to have exchanged day and month in the dates that it recognised: this one is stored as {iso(found[at])}, but may mean {iso(swaps[at])}.",
+                    "Excel seems to have exchanged day and month in the dates that it recognised: this one is stored "
+                    f"as {iso(found[at])}, but may mean {iso(swaps[at])}.",
                     rows.table.place(int(rows.index[at]), column),
                     fix("Exchange them back", edits.change_table, rows.table, swap_dates=True),
                 )
@@ -190,8 +191,10 @@ class Calendar:
         needed = not rows.table.gives(Role.SESSION) or rows.table.kind is Kind.TRACKS
         (self._report.stop if needed else self._report.caution)(
             "ambiguous_dates",
-            f"{quoted(text)} is {iso(written.day_first)} if the day comes first and {iso(written.month_first)} if the month does, "
-            f"and no other date settles it{'' if needed else ', so such dates were not used'}. Choose one (--dates day-first or --dates month-first).",
+            f"{quoted(text)} is {iso(written.day_first)} if the day comes first and {iso(written.month_first)} if the "
+            "month does, "
+            f"and no other date settles it{'' if needed else ', so such dates were not used'}. Choose one (--dates "
+            "day-first or --dates month-first).",
             rows.table.place(row, rows.first(Role.DATE)),
             *(fix(label, replace, dates=order) for order, label in DATE_ORDERS.items()),
         )

@@ -11,6 +11,7 @@ from app.sheets._ledger import Ledger
 from app.sheets._report import fix, quoted
 from app.sheets._rows import Numbers, Rows
 from app.sheets._vocabulary import squeezed
+from app.sheets.problems import Place
 from app.sheets.roles import Meaning, Role
 from estimators._words import counted
 
@@ -70,7 +71,7 @@ def capture_records(rows: Rows, ledger: Ledger) -> pd.DataFrame:
 def are_densities(rows: Rows) -> bool:
     """Whether a table's amounts are densities: by their role, by the user's word, or because many are not whole."""
     table = rows.table
-    if table.having(Role.DENSITY) and not table.having(Role.COUNT) or table.choice.amounts == "density":
+    if (table.having(Role.DENSITY) and not table.having(Role.COUNT)) or table.choice.amounts == "density":
         return True
     columns = [
         c
@@ -117,7 +118,8 @@ def _recaptures(rows: Rows) -> np.ndarray:
         at = int(unknown.argmax())
         rows.report.caution(
             "recapture_not_read",
-            f"{quoted(cells.text(at))} says neither new nor recapture ({counted(unknown.sum(), 'row')}), and counts as new. Correct it to N or R.",
+            f"{quoted(cells.text(at))} says neither new nor recapture ({counted(unknown.sum(), 'row')}), and counts as "
+            "new. Correct it to N or R.",
             rows.table.place(int(rows.index[at]), column),
         )
     return values
@@ -166,51 +168,40 @@ def _counts(rows: Rows) -> np.ndarray:
 
 
 def _wide_counts(rows: Rows, columns: list[int]) -> list[np.ndarray]:
-    """A blank is a zero. A count marked as missing takes its row with it, unless each column is a place or a time."""
+    """A blank is a zero, unless zeros are written and it covers a whole row of species, or a whole place or time."""
     densities = are_densities(rows)
     parts = [_checked(rows, column, densities) for column in columns]
-    values = np.array([part.values for part in parts]).reshape(len(columns), len(rows))
+    values = np.array([part.values for part in parts])
     blank, dash = np.array([part.blank for part in parts]), np.array([part.dash for part in parts])
-    empty = np.array(
-        [
-            rows.cells(c).where(lambda t: not _clues.is_nothing(t) and _clues.trap_state(t) is Meaning.EMPTY)
-            for c in columns
-        ]
-    )
     writes_zeros = (values == 0).sum() > (blank | dash).sum() / 2
     of_species = bool(rows.table.having(Role.SPECIES_COLUMN))
     if of_species:
-        unknown = blank.all(axis=0) & writes_zeros & ~(rows.amounts(Role.TRAP_NIGHTS, whole=True) > 0)
-        zero = empty | (blank & ~unknown) | (dash & ~writes_zeros)
+        untrapped = blank.all(axis=0) & writes_zeros & ~(rows.amounts(Role.TRAP_NIGHTS, whole=True) > 0)
+        zero = (blank & ~untrapped) | (dash & ~writes_zeros)
     else:
-        zero = empty | ((blank | dash) & (not writes_zeros and not densities))
-    values[zero] = 0
-    if (taken := zero & ~empty & rows.used).any():
-        column, at = np.argwhere(taken)[0]
-        note = rows.report.caution if writes_zeros else rows.report.info
-        note(
-            "blank_counts",
-            f"{counted(taken.sum(), 'blank count')} read as zero. Write NA where a count is unknown.",
-            rows.table.place(int(rows.index[at]), columns[column]),
-        )
+        zero = (blank | dash) & (not writes_zeros and not densities)
+    values[zero | np.array([rows.cells(column).where(_says_none) for column in columns])] = 0
+    if (zero := zero & rows.used).any():
+        text = f"{counted(zero.sum(), 'blank count')} read as zero. Write NA where a count is unknown."
+        (rows.report.caution if writes_zeros else rows.report.info)("blank_counts", text, _first(zero, rows, columns))
+
     missing = np.isnan(values)
-    if missing.any():
-        column, at = np.argwhere(missing)[0]
-        whole_rows = missing.any(axis=0) if of_species else missing.all(axis=0)
-        rows.put_aside(
-            whole_rows,
-            "a count is missing",
-            columns[int(missing[:, whole_rows.argmax()].argmax())],
-            "count_missing",
-            "Type the counts in to use them.",
-        )
-        if (missing & rows.used).any():
-            rows.report.caution(
-                "count_missing",
-                f"{counted((missing & rows.used).sum(), 'cell')} with no count taken as not trapped. Write 0 where nothing was caught.",
-                rows.table.place(int(rows.index[at]), columns[column]),
-            )
+    whole_rows = missing.any(axis=0) if of_species else missing.all(axis=0)
+    column = columns[int(missing[:, whole_rows.argmax()].argmax())]
+    rows.put_aside(whole_rows, "a count is missing", column, "count_missing", "Type the counts in to use them.")
+    if (missing := missing & rows.used).any():
+        text = f"{counted(missing.sum(), 'cell')} with no count, so that place was taken as not trapped then. "
+        rows.report.caution("count_missing", text + "Write 0 where nothing was caught.", _first(missing, rows, columns))
     return list(values)
+
+
+def _says_none(text: str) -> bool:
+    return not _clues.is_nothing(text) and _clues.trap_state(text) is Meaning.EMPTY
+
+
+def _first(cells: np.ndarray, rows: Rows, columns: list[int]) -> Place:
+    at, column = np.argwhere(cells.T)[0]
+    return rows.table.place(int(rows.index[at]), columns[column])
 
 
 def _several(cells: Column, records: pd.DataFrame, ledger: Ledger, *, encoded: bool = False) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """What a word in a heading, a title or a cell is likely to stand for."""
 
+import itertools
 import re
 from difflib import get_close_matches
 from functools import lru_cache
@@ -127,7 +128,7 @@ def trap_state(text: str) -> Meaning | None:
     if word in _STATE_OF:
         return _STATE_OF[word]
     if len(parts) > 1 and not {*parts} & _ANIMALS:
-        pieces = {*parts, *map("".join, zip(parts, parts[1:], strict=False))} - {"open", "ok", "none"}
+        pieces = {*parts, *map("".join, itertools.pairwise(parts))} - {"open", "ok", "none"}
         for meaning in (Meaning.UNSET, Meaning.SPRUNG, Meaning.EMPTY):
             if pieces & _STATES[meaning]:
                 return meaning

@@ -144,11 +144,8 @@ def _as_shares(records: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
         for name in ("number", "mass"):
             totals = these.groupby(["season", "written"])[name].sum()
             totals = totals[totals > 0]
-            if (
-                len(totals)
-                and totals.between(97, 103).all()
-                and (len(totals) > 1 or _in_percent(table))
-                or (name == "number" and _in_percent(table) and totals.max() > 2 and not table.having(Role.MASS))
+            if (len(totals) and totals.between(97, 103).all() and (len(totals) > 1 or _in_percent(table))) or (
+                name == "number" and _in_percent(table) and totals.max() > 2 and not table.having(Role.MASS)
             ):
                 records.loc[these.index, name] /= 100
                 ledger.report.info(
@@ -164,7 +161,10 @@ def _refuse_contradictions(records: pd.DataFrame, keys: list[str], amounts: list
         given = records.dropna(subset=name).drop_duplicates([*keys, name])
         if len(clash := given[given.duplicated(keys)]):
             table = ledger.table_of(clash.iloc[0])
-            text = f"An earlier row or table gives another {quoted(name)} for the same {listed(keys[1:])}. Set one aside, or add a season column that tells them apart."
+            text = (
+                f"An earlier row or table gives another {quoted(name)} for the same {listed(keys[1:])}. Set one aside, "
+                "or add a season column that tells them apart."
+            )
             ledger.report.stop(
                 "amounts_differ",
                 text,

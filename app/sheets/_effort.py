@@ -97,7 +97,10 @@ def _written(records: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
         keys += ["day", "night"]
     if _varies(known, keys):
         clash = known[known.groupby(keys)["effort"].transform("first") != known["effort"]]
-        text = "This effort differs from that on an earlier row of the same place and time. Correct one of them, or give the effort in a table of its own."
+        text = (
+            "This effort differs from that on an earlier row of the same place and time. Correct one of them, or give "
+            "the effort in a table of its own."
+        )
         ledger.report.stop("effort_differs", text, ledger.place(clash, Role.TRAP_NIGHTS))
     effort = known.drop_duplicates(keys)
     if len(effort) < known["row"].nunique():
@@ -214,7 +217,8 @@ def spread_effort(effort: pd.DataFrame, records: pd.DataFrame, ledger: Ledger) -
             if any(records[name].nunique() > 1 for name in lacking):
                 ledger.report.caution(
                     "effort_repeated",
-                    f"This effort names no {' or '.join(lacking)}, so it was taken to hold for each one that has records.",
+                    f"This effort names no {' or '.join(lacking)}, so it was taken to hold for each one that has "
+                    "records.",
                     table.place(),
                 )
         parts.append(rows)
@@ -234,11 +238,17 @@ def once_each(effort: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     keys = [*VISIT, *(name for name in ("day", "night", "habitat") if effort[name].all())]
     later = effort["table"] != effort.groupby(keys)["table"].transform("first")
     if later.any():
-        text = f"Another table also gives the effort of {listed(ledger.visits_in_words(effort[later]), 3)}, and was followed."
+        text = (
+            f"Another table also gives the effort of {listed(ledger.visits_in_words(effort[later]), 3)}, and was "
+            "followed."
+        )
         ledger.report.caution("repeated_effort", text, ledger.place(effort[later]))
     effort = ledger.put_aside(effort, later, "also in another table")
     if len(twice := effort[effort.duplicated(_CHECK) & (effort["effort"] > 0)]):
-        text = f"There is more than one row of effort for {listed(ledger.visits_in_words(twice), 3)}, and they were added up. Set a row aside if it is a repeat."
+        text = (
+            f"There is more than one row of effort for {listed(ledger.visits_in_words(twice), 3)}, and they were added "
+            "up. Set a row aside if it is a repeat."
+        )
         ledger.report.caution("effort_added", text, ledger.place(twice))
     return effort
 
@@ -257,10 +267,9 @@ def typed_effort(effort: pd.DataFrame, records: pd.DataFrame, ledger: Ledger) ->
         added = visits.reindex(columns=_INTEGERS, fill_value=0).assign(
             table=-1, effort=float(typed.traps * typed.nights), net=False
         )
-        effort = pd.concat(
-            [ledger.put_aside(effort, among(effort, visits, VISIT), "replaced by typed effort"), added],
-            ignore_index=True,
-        )
+        replaced = among(effort, visits, VISIT)
+        ledger.put_aside(effort, replaced & ~effort["table"].isin(records["table"]), "replaced by typed effort")
+        effort = pd.concat([effort[~replaced], added], ignore_index=True)
     return effort
 
 

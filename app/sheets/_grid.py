@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -22,9 +23,9 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\
 def text_of(value: object) -> str:
     """A cell as text, in which 7 and 7.0 agree and stray spaces are gone."""
     if isinstance(value, str):
-        if value.isalnum():
-            return value
-        return " ".join((value if value.isascii() and "\0" not in value else value.translate(_INVISIBLE)).split())
+        if not value.isascii() or "\0" in value:
+            value = unicodedata.normalize("NFC", value.translate(_INVISIBLE))
+        return " ".join(value.split())
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() and abs(value) < 1e18 else f"{value:.15g}"
     if isinstance(value, datetime):

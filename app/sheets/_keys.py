@@ -14,19 +14,17 @@ from app.sheets._vocabulary import words
 from app.sheets.choices import Choices, RowFilter
 from app.sheets.problems import Fix
 from app.sheets.roles import Role
-from app.sheets.table import Table
 from estimators._words import counted, listed
-
-
-def fill_down(choices: Choices, table: Table, column: int) -> Choices:
-    return edits.set_fill_down(choices, table, column, True)
 
 
 def note_outside(records: pd.DataFrame, outside: pd.Series, effort: pd.DataFrame, ledger: Ledger) -> None:
     lost = records[outside & records["animal"]]
     if lost.empty:
         return
-    text = f"{counted(lost['count'].sum(), 'capture')} set aside, with no effort for {listed(ledger.visits_in_words(lost), 4)}."
+    text = (
+        f"{counted(lost['count'].sum(), 'capture')} set aside, with no effort for "
+        f"{listed(ledger.visits_in_words(lost), 4)}."
+    )
     fixes = []
     for role in (Role.SITE, Role.SESSION):
         ours, theirs = (
@@ -116,7 +114,10 @@ def _note_undescribed(places: pd.DataFrame, described: pd.DataFrame, ledger: Led
             for site, station in absent[["site", "station"]].itertuples(index=False)
         ]
         theirs = stations.names(np.setdiff1d(listing["station"], places["station"]))
-        text = f"Station {listed(names)}: not in the table of stations. The captures count for the site, but may have no habitat. Correct them, or add the stations."
+        text = (
+            f"Station {listed(names)}: not in the table of stations. The captures count for the site, but may have no "
+            "habitat. Correct them, or add the stations."
+        )
         ledger.report.caution(
             "station_not_described",
             text,
@@ -127,7 +128,10 @@ def _note_undescribed(places: pd.DataFrame, described: pd.DataFrame, ledger: Led
     assigned = described[described["habitat"] > 0]
     checked = places[(places["habitat"] > 0) & among(places, assigned, keys)]
     if len(clash := checked[~among(checked, assigned, [*keys, "habitat"])]):
-        text = f"The table of stations gives another habitat for this place ({counted(len(clash), 'case')}). Correct one of them."
+        text = (
+            f"The table of stations gives another habitat for this place ({counted(len(clash), 'case')}). Correct one "
+            "of them."
+        )
         ledger.report.caution("habitats_differ", text, ledger.place(clash, Role.HABITAT))
 
 
@@ -135,7 +139,10 @@ def _note_habitats(places: pd.DataFrame, ledger: Ledger) -> None:
     placed = places[(places["station"] > 0) & (places["habitat"] > 0)]
     if len(twice := placed[placed.duplicated(["session", "site", "station"])]):
         site, station = (ledger.labels[role].name(twice[role].iloc[0]) for role in (Role.SITE, Role.STATION))
-        text = f"Station {station} of site {site} is in two habitats in one session ({counted(len(twice), 'case')}), so each habitat there was taken to number its own stations. If it is a slip, correct the habitat."
+        text = (
+            f"Station {station} of site {site} is in two habitats in one session ({counted(len(twice), 'case')}), so "
+            "each habitat there was taken to number its own stations. If it is a slip, correct the habitat."
+        )
         ledger.report.caution("stations_repeat", text, ledger.place(twice, Role.HABITAT))
 
 
@@ -147,7 +154,10 @@ def _note_unknown_effort(effort: pd.DataFrame, ledger: Ledger) -> None:
             "The effort is not known, so counts are not scaled by it. Add an Effort table, or type in traps × nights.",
         )
     elif len(unknown):
-        text = f"The effort is not known for {listed(ledger.visits_in_words(unknown), 4)}. Type in traps × nights to use them per trap-night."
+        text = (
+            f"The effort is not known for {listed(ledger.visits_in_words(unknown), 4)}. Type in traps × nights to use "
+            "them per trap-night."
+        )
         ledger.report.caution("effort_partly_unknown", text, ledger.place(unknown, Role.TRAP_NIGHTS))
 
 
@@ -158,7 +168,10 @@ def _note_negative_sessions(places: pd.DataFrame, ledger: Ledger) -> None:
         columns := ledger.table_of((first := places[places["session"].isin(negative)]).iloc[0]).having(Role.SESSION)
     ):
         unwanted = RowFilter(ledger.table_of(first.iloc[0]).headings[columns[0]], tuple(labels.names(negative)))
-        text = f"Sessions with negative numbers ({listed(unwanted.values, 4)}) often mark records from outside the census. They were counted."
+        text = (
+            f"Sessions with negative numbers ({listed(unwanted.values, 4)}) often mark records from outside the "
+            "census. They were counted."
+        )
         ledger.report.caution(
             "negative_sessions",
             text,
@@ -173,12 +186,19 @@ def note_tags(records: pd.DataFrame, species: Species, ledger: Ledger) -> None:
     if len(again := seen[seen.duplicated("tag")]):
         tags = again["tag"].unique()
         examples = [
-            f"{ledger.labels[Role.TAG].name(tag)} ({', '.join(species.final.names(seen['species'][seen['tag'] == tag]))})"
+            f"{ledger.labels[Role.TAG].name(tag)} "
+            f"({', '.join(species.final.names(seen['species'][seen['tag'] == tag]))})"
             for tag in tags[:4]
         ]
-        text = f"{counted(len(tags), 'tag')} seen on more than one species, such as {listed(examples)}. Each species keeps its own records; correct any slips."
+        text = (
+            f"{counted(len(tags), 'tag')} seen on more than one species, such as {listed(examples)}. Each species "
+            "keeps its own records; correct any slips."
+        )
         ledger.report.caution("tag_on_two_species", text, ledger.place(again, Role.TAG))
     rounded = [code for code, name in enumerate(ledger.labels[Role.TAG].names()) if "E+" in name or "e+" in name]
     if len(spoilt := tagged[tagged["tag"].isin(rounded)]):
-        text = "A spreadsheet has rewritten this tag as a rounded number, so different animals may share it. Take the tags from the original, in a column formatted as text."
+        text = (
+            "A spreadsheet has rewritten this tag as a rounded number, so different animals may share it. Take the "
+            "tags from the original, in a column formatted as text."
+        )
         ledger.report.caution("tag_rounded", text, ledger.place(spoilt, Role.TAG))

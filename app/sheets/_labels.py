@@ -27,7 +27,7 @@ class Labels:
         self._renames = {_key(label): " ".join(name.split()) for label, name in (renames or {}).items()}
         self._codes = {"": 0}
         self._names = [""]
-        self._seen: dict[str, float] = {}
+        self._seen: dict[str, float] = {"": 0}
         self._respelt: dict[int, bool] = {}
 
     def code(self, text: str, weight: float = 1) -> int:
@@ -43,7 +43,7 @@ class Labels:
             self._names.append(text)
         elif (name := self._names[code]) != text:
             self._respelt[code] = self._respelt.get(code, False) or max(seen, self._seen[name]) < np.inf
-            self._names[code] = text if seen > self._seen[name] else name
+            self._names[code] = min(text, name, key=lambda spelling: (-self._seen[spelling], spelling))
         return code
 
     def encode(self, cells: Column, is_blank: Callable[[str], bool] = lambda text: not text) -> np.ndarray:

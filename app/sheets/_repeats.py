@@ -56,8 +56,9 @@ def _repeated(first: pd.DataFrame, second: pd.DataFrame, ledger: Ledger) -> pd.I
     # Where the first table has records that the second lacks, the second's odd ones are slips, not further animals.
     differing = theirs.index[~matched & (among(theirs, unmatched, visit) | is_summary | (not is_copy))]
     lacking = first["animal"].sum() - (ours["animal"].sum() - len(unmatched))
-    if lacking and matched.any() and matched.sum() >= 0.8 * len(second):
-        inside = second["row"].between(*theirs.loc[matched, "row"].agg(["min", "max"]))
+    if matched.any() and matched.sum() >= (0.8 if lacking else 0.98) * len(second):
+        first_row, last_row = theirs.loc[matched, "row"].agg(["min", "max"])
+        inside = second["row"].between(first_row, last_row) | (second.duplicated(keys) & (second["tag"] > 0))
         differing = differing.union(second.index[inside].difference(theirs.index[matched]))
     _note_repeats(second.loc[theirs.index[matched]], second.loc[differing], table, other, ledger)
     return theirs.index[matched].union(differing)
@@ -83,7 +84,8 @@ def _note_repeats(same: pd.DataFrame, differing: pd.DataFrame, table: Table, oth
         numbers = listed(str(table.row_number(row)) for row in differing["row"].unique())
         ledger.report.caution(
             "repeats_differ",
-            f"This table repeats {other.id}, but differs from it in rows {numbers}. The other table was followed: check both against the field notes.",
+            f"This table repeats {other.id}, but differs from it in rows {numbers}. The other table was followed: "
+            "check both against the field notes.",
             ledger.place(differing),
             fix("Use this table and not the other", edits.set_kind, other, "ignore"),
             both,
@@ -94,7 +96,8 @@ def _note_added(shared: pd.DataFrame, other: Table, ledger: Ledger) -> None:
     table = ledger.table_of(shared.iloc[0])
     ledger.report.caution(
         "tables_added",
-        f"This table and {other.id} both have records for {listed(ledger.visits_in_words(shared), 3)}. They differ, so they were added together.",
+        f"This table and {other.id} both have records for {listed(ledger.visits_in_words(shared), 3)}. They differ, so "
+        "they were added together.",
         ledger.place(shared),
         fix("Use only the other table there", edits.change_table, table, count_repeats=False),
         fix("Both are right", edits.change_table, table, count_repeats=True),

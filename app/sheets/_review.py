@@ -53,14 +53,18 @@ def _check_choices(tables: Sequence[Table], report: Report) -> None:
                 "unknown_role", f"{quoted(role)} is not a role. The roles are {listed(Role, 60)}.", None, forget
             )
         elif tables and (absent := [name for name in mapped_names(names, headings) if squeezed(name) not in known]):
-            text = f"No table has a column called {quoted(absent[0])} to use as {role}. The columns are {listed(headings, 60)}."
+            text = (
+                f"No table has a column called {quoted(absent[0])} to use as {role}. The columns are "
+                f"{listed(headings, 60)}."
+            )
             report.stop("unknown_column", text, None, forget)
     if choices.dates not in (None, *DATE_ORDERS):
         report.stop("unknown_date_order", f"Dates are {' or '.join(DATE_ORDERS)}, not {quoted(choices.dates or '')}.")
     if not 0 <= choices.sprung_weight <= 1 or any(not (e.traps >= 0 and e.nights >= 0) for e in choices.effort):
         report.stop(
             "impossible_effort",
-            "A sprung trap counts between 0 and 1 trap-nights, and traps and nights cannot be negative. Correct what was typed in.",
+            "A sprung trap counts between 0 and 1 trap-nights, and traps and nights cannot be negative. Correct what "
+            "was typed in.",
         )
     for row_filter in choices.filters:
         if not any(
@@ -85,7 +89,8 @@ def _note_unused(table: Table, report: Report) -> None:
         note = report.caution if table.used.sum() > 30 else report.info
         note(
             "table_not_used",
-            f"The table with the columns {listed(table.headings, 5)} was not used. If it holds records, choose its kind.",
+            f"The table with the columns {listed(table.headings, 5)} was not used. If it holds records, choose its "
+            "kind.",
             table.place(),
         )
 
@@ -110,8 +115,10 @@ def _check_needs(table: Table, report: Report) -> None:
         if not table.gives(*roles) and not (role is Role.SPECIES and in_cells) and not (role is Role.SCORE and is_wide):
             report.stop(
                 f"no_{role}_column",
-                f"No {role} column was found in this table of {table.kind.label.lower()}; its columns are {listed(table.headings, 15)}. "
-                f"Give one the role {role.label} (--map {role}=COLUMN), or leave the table out (--sheet NAME reads only the sheets named).",
+                f"No {role} column was found in this table of {table.kind.label.lower()}; its columns are "
+                f"{listed(table.headings, 15)}. "
+                f"Give one the role {role.label} (--map {role}=COLUMN), or leave the table out (--sheet NAME reads "
+                "only the sheets named).",
                 table.place(),
                 *_role_fixes(table, role, numbers=role is Role.SCORE),
                 fix("Do not use this table", edits.set_kind, table, Kind.IGNORE),
@@ -128,7 +135,10 @@ def _note_layout(table: Table, report: Report) -> None:
             if numeric_share(table, c) > 0.6 and not table.headings[c].startswith("Column ")
         ]
         unused = f" These columns of numbers were not: {listed(others, 20)}." if others else ""
-        text = f"Each of these columns was read as one {role}: {listed((table.headings[c] for c in wide), 20)}.{unused} Change the role of any that is wrong."
+        text = (
+            f"Each of these columns was read as one {role}: {listed((table.headings[c] for c in wide), 20)}.{unused} "
+            "Change the role of any that is wrong."
+        )
         is_sure = all(
             _clues.numbered(table.headings[c])
             or _clues.like_species(table.headings[c])
@@ -154,7 +164,8 @@ def _note_layout(table: Table, report: Report) -> None:
     }:
         report.info(
             "from_titles",
-            f"From its title or name, this table is about {listed(f'{role.label.lower()} {value}' for role, value in said.items())}.",
+            "From its title or name, this table is about "
+            f"{listed(f'{role.label.lower()} {value}' for role, value in said.items())}.",
             table.place(),
         )
 
@@ -185,7 +196,10 @@ def _note_possible_count(table: Table, report: Report) -> None:
         if c in _unused(table) and not role_named(table.headings[c]) and table.sample(c).share(str.isdigit)
     ]
     if columns and _wide.one_row_each(table, list(names)):
-        text = f"Each row was counted as one animal. If {listed(quoted(table.headings[c]) for c in columns)} holds the number caught, give it the role Count (--map count=COLUMN)."
+        text = (
+            f"Each row was counted as one animal. If {listed(quoted(table.headings[c]) for c in columns)} holds the "
+            "number caught, give it the role Count (--map count=COLUMN)."
+        )
         fixes = [
             fix(f"{quoted(table.headings[c])} is the count", edits.set_role, table, c, Role.COUNT) for c in columns[:4]
         ]
@@ -205,10 +219,14 @@ def _refuse_nothing(tables: Sequence[Table], report: Report) -> None:
         return
     table = max(filled, key=lambda each: each.row_count)
     if not table.header_row:
-        text = "No row of headings was found. Add one that names the columns (Session, Site, Species…), or choose the table's kind and give each column its role."
+        text = (
+            "No row of headings was found. Add one that names the columns (Session, Site, Species…), or choose the "
+            "table's kind and give each column its role."
+        )
     else:
         text = (
-            f"No species column was found, so there are no captures, tracks or diets; the columns here are {listed(table.headings, 15)}. "
+            "No species column was found, so there are no captures, tracks or diets; the columns here are "
+            f"{listed(table.headings, 15)}. "
             "Give one the role Species (--map species=COLUMN), or open the file of captures together with this one."
         )
     as_captures = (

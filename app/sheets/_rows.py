@@ -120,6 +120,7 @@ class Rows:
             fixes = (*fixes, fix(label, edits.set_rows_aside, self.table, rows))
         if 2 * len(rows) > len(self):
             fixes = (*fixes, fix("Do not use this column", edits.set_role, self.table, column, Role.IGNORE))
+        self.table.put_aside(rows, "a cell needs correcting")
         shown = self.cells(column).text(int(at[0]))
         subject = "This cell" if shown == NO_VALUE else quoted(shown)
         remedy = remedy or "Correct the cell, or set its row aside."
@@ -150,23 +151,24 @@ class Rows:
         return cells.where(lambda text: text[:1] in "#=E" and _ERROR.fullmatch(text))
 
     def _decimal_mark(self, column: int, whole: bool) -> str | None:
-        cells = self.cells(column)
-        texts = [text for value, text in zip(cells.values, cells.texts, strict=True) if isinstance(value, str)]
+        """For numbers such as 1,234: the user's, the column's, a text file's, or else a guess with a caution."""
+        cells, role = self.cells(column), self.table.roles[column]
+        texts = [text for value, text in zip(cells.values, cells.texts, strict=True) if isinstance(value, str) and text]
         doubtful = [text for text in texts if reads_two_ways(text)]
-        chosen = self.report.choices.decimal_mark
-        if not doubtful or (chosen := chosen or proven_decimal_mark(texts)):
-            return chosen
+        if not doubtful:
+            return None
+        known = self.report.choices.decimal_mark or proven_decimal_mark(texts)
+        if known or (known := None if self.table.sheet else proven_decimal_mark(self.table.grid.values)):
+            return known
         written = reads_two_ways(doubtful[0]) or "."
         other = "," if written == "." else "."
-        is_thousands = whole and (len(doubtful) < len(texts) or written == ",")
-        if not whole and (
-            written == "." or proven_decimal_mark(self.table.grid.values if not self.table.sheet else ()) == ","
-        ):
-            return proven_decimal_mark(self.table.grid.values if not self.table.sheet else ()) or written
-        mark, alternative = (other, written) if is_thousands else (written, other)
+        may_be_densities = (role is Role.COUNT or role.heading_role) and 2 * len(doubtful) > len(texts)
+        if written == "." and (not whole or may_be_densities):
+            return written
+        mark, alternative = (other, written) if whole else (written, other)
         self.report.caution(
             "decimal_mark_guessed",
-            f"{quoted(doubtful[0])} was read as {plain_number(doubtful[0], mark):g}, and others like it in the same way.",
+            f"{quoted(doubtful[0])} was read as {plain_number(doubtful[0], mark):g}, and others like it likewise.",
             self.table.place(int(self.index[cells.where(doubtful[0].__eq__).argmax()]), column),
             fix(f"It is {plain_number(doubtful[0], alternative):g}", replace, decimal_mark=alternative),
         )
@@ -242,7 +244,8 @@ class Rows:
     def _note_filled(self, column: int, row: int) -> None:
         self.report.info(
             "filled_down",
-            f"{quoted(self.table.headings[column])} seems written once for each block, so its blank cells repeat the value above.",
+            f"{quoted(self.table.headings[column])} seems written once for each block, so its blank cells repeat the "
+            "value above.",
             self.table.place(row, column),
             fix("Leave them blank", edits.set_fill_down, self.table, column, False),
         )

@@ -153,8 +153,10 @@ def _note_gaps(sessions: list[list[int]], times: pd.DataFrame, ledger: Ledger) -
     length = longest[-1] - longest[0] + 1
     (ledger.report.caution if length > _LONG_SESSION else ledger.report.info)(
         "sessions_from_dates",
-        f"{counted(len(sessions), 'session')} made from the gaps between dates, each named by its first day; the longest "
-        f"({iso(longest[0])}) lasts {counted(length, 'day')}. If that is not how you trapped, change the gap or add a session column.",
+        f"{counted(len(sessions), 'session')} made from the gaps between dates, each named by its first day; the "
+        "longest "
+        f"({iso(longest[0])}) lasts {counted(length, 'day')}. If that is not how you trapped, change the gap or add a "
+        "session column.",
         ledger.place(times, Role.DATE),
         fix("Use calendar months", replace, sessions_by="month"),
         fix("Make each date a session", replace, sessions_by="date"),
@@ -202,11 +204,9 @@ def _note_stray_dates(times: pd.DataFrame, ledger: Ledger) -> None:
     dated = times[(times["day"] > 0) & (times["session"] > 0) & (times["span"] == 0) & ~times["effort_row"]]
     far = (dated["day"] - dated.groupby(["session", "site"])["day"].transform("median")).abs() > _ANOTHER_YEAR / 2
     days = np.unique(dated["day"])
-    apart = np.diff(days) > 5 * YEAR
-    alone = [
-        *days[:1][apart[:1].any() & (len(days) > 3) & np.ones(min(len(days), 1), bool)],
-        *days[days > date.today().toordinal() + 1],
-    ]
+    alone = days[days > date.today().toordinal() + 1].tolist()
+    if len(days) > 3 and days[1] - days[0] > 5 * YEAR:
+        alone.append(days[0])
     for strays, why in (
         (dated[far], "is far from the other dates of its session"),
         (dated[dated["day"].isin(alone)], "is in the future, or years before any other"),

@@ -130,7 +130,8 @@ class Species:
         for meaning, codes in states.groupby("meaning"):
             self._ledger.report.info(
                 "trap_states",
-                f"{listed(map(quoted, codes.index))} ({counted(codes['size'].sum(), 'record')}) read as: {MEANINGS[meaning].label.lower()}.",
+                f"{listed(map(quoted, codes.index))} ({counted(codes['size'].sum(), 'record')}) read as: "
+                f"{MEANINGS[meaning].label.lower()}.",
                 self._ledger.place(codes),
                 *(
                     fix(f"{quoted(code)} is a species", edits.set_meaning, [code], Meaning.SPECIES)
@@ -141,7 +142,10 @@ class Species:
     def _note_doubtful(self, animals: pd.DataFrame) -> None:
         report, place = self._ledger.report, self._ledger.place
         if unidentified := [code for code in animals.index if _clues.is_unidentified(code)]:
-            text = f"{listed(map(quoted, unidentified))} may be unidentified animals, and each was counted as a species. Leave them out or merge them."
+            text = (
+                f"{listed(map(quoted, unidentified))} may be unidentified animals, and each was counted as a species. "
+                "Leave them out or merge them."
+            )
             report.caution(
                 "unidentified",
                 text,
@@ -153,7 +157,10 @@ class Species:
             is_na = code.upper() == "NA" and (usual != 2 or self._writes_na(int(animals.at[code, "table"])))
             if is_na or (len(code) == 1 < usual and code not in unidentified):
                 fixes = [fix(meaning.label, edits.set_meaning, [code], meaning) for meaning in Meaning]
-                text = f"{quoted(code)} was counted as a species, but may stand for an empty or sprung trap, or for a missing value. Say which."
+                text = (
+                    f"{quoted(code)} was counted as a species, but may stand for an empty or sprung trap, or for a "
+                    "missing value. Say which."
+                )
                 report.caution("doubtful_code", text, place(animals.loc[[code]]), *fixes)
 
     def _writes_na(self, number: int) -> bool:
@@ -185,7 +192,10 @@ class Species:
                     if no
                 }
                 if others := [code for code in animals.index if folded(code) in unwanted]:
-                    text = f"The species list marks {listed(others)} as not {quoted(rows.table.headings[flag])}; they were counted like the rest."
+                    text = (
+                        f"The species list marks {listed(others)} as not {quoted(rows.table.headings[flag])}; they "
+                        "were counted like the rest."
+                    )
                     self._ledger.report.caution(
                         "not_target",
                         text,
@@ -198,14 +208,18 @@ class Species:
         if sexed := {code: plain for code in names.index if (plain := without_sex(names[code]))}:
             self._ledger.report.caution(
                 "species_with_sex",
-                f"{listed(map(quoted, sexed))} seem to join a species and a sex or age, and each was counted as a species of its own.",
+                f"{listed(map(quoted, sexed))} seem to join a species and a sex or age, and each was counted as a "
+                "species of its own.",
                 self._ledger.place(animals.loc[list(sexed)]),
                 Fix("Merge them by species", partial(_merged, sexed)),
             )
         counts = animals["size"].groupby(names).sum().drop([names[code] for code in sexed]).to_dict()
         for name, twin in look_alikes(counts).items():
             codes = list(names.index[names == name])
-            text = f"The species {quoted(name)} looks like {quoted(twin)}, but was kept apart. Merge them if they are the same."
+            text = (
+                f"The species {quoted(name)} looks like {quoted(twin)}, but was kept apart. Merge them if they are the "
+                "same."
+            )
             self._ledger.report.caution(
                 "similar_labels",
                 text,

@@ -58,7 +58,10 @@ def _measurements(rows: Rows, column: int) -> np.ndarray:
     cells = rows.cells(column)
     if (unread := np.isnan(values) & (~cells.where(_clues.is_nothing) | cells.where("#N/A".__eq__)) & rows.used).any():
         at = int(unread.argmax())
-        text = f"{quoted(cells.text(at))} is not a number, and was left as unknown ({unread.sum():,} in this column). Correct it to use it."
+        text = (
+            f"{quoted(cells.text(at))} is not a number, and was left as unknown ({unread.sum():,} in this column). "
+            "Correct it to use it."
+        )
         rows.report.caution("variable_not_read", text, rows.table.place(int(rows.index[at]), column))
     return values
 
@@ -68,7 +71,10 @@ def _note_contradictions(frame: pd.DataFrame, ledger: Ledger) -> None:
     for role in (Role.TREATMENT, Role.PAIR):
         given = frame[frame[role] > 0].drop_duplicates([*place, "habitat", role])
         if len(clash := given[given.duplicated([*place, "habitat"])]):
-            text = f"An earlier row gives this place another {role}, so it has none. Correct one, or add the session or date from which each holds."
+            text = (
+                f"An earlier row gives this place another {role}, so it has none. Correct one, or add the session or "
+                "date from which each holds."
+            )
             ledger.report.caution("stations_differ", text, ledger.place(clash, role))
 
 
@@ -90,7 +96,10 @@ def in_sessions(frame: pd.DataFrame, order: Sequence[int], first_days: pd.Series
     if once.all():
         return frame.assign(session=0)
     if starts.empty or timed["from"].isna().all():
-        text = "The sessions or dates of this table match none of the captures, so it was not used. Give both tables the same sessions, or dates."
+        text = (
+            "The sessions or dates of this table match none of the captures, so it was not used. Give both tables the "
+            "same sessions, or dates."
+        )
         ledger.report.caution("stations_unmatched", text, ledger.place(timed, Role.SESSION))
         return ledger.put_aside(frame, frame.index.isin(timed.index), "matches no session")
     wanted = (

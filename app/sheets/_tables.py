@@ -53,7 +53,7 @@ def _grids(sources: Sequence[Source], report: Report, progress: Progress) -> Ite
 def _note_encoding(grid: Grid, report: Report) -> None:
     if grid.encoding:
         sample = next((value for value in grid.values if not value.isascii()), "")
-        report.info(
+        (report.info if grid.encoding in ("cp1252", "utf-8") else report.caution)(
             "encoding_guessed",
             f"The file does not say how its letters are encoded, and was read as {grid.encoding}, which gives "
             f"{quoted(sample)}. If that looks wrong, choose another encoding or save the file as “CSV UTF-8”.",

@@ -3,7 +3,6 @@
 import codecs
 import csv
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -119,7 +118,7 @@ def _lines(text: str) -> Iterator[str]:
     ending = "\n" if "\n" in text else "\r"
     while start < len(text):
         end = text.find(ending, start + _BLOCK) + 1 or len(text)
-        block = unicodedata.normalize("NFC", text[start:end]).replace("\r\r\n", "\n").replace("\r\n", "\n")
+        block = text[start:end].replace("\r\r\n", "\n").replace("\r\n", "\n")
         yield from block.replace("\r", "\n").removesuffix("\n").split("\n")
         start = end
 

@@ -31,7 +31,10 @@ def read_tracks(ledger: Ledger, species: Species, stations: list[pd.DataFrame]) 
     readings = ledger.put_aside(readings, readings["meaning"] != SPECIES, "the species is left out")
     readings = _once_each(_described(readings, stations), ledger)
     if len(unread := readings[readings["score"].isna()]):
-        text = f"{counted(len(unread), 'reading')} blank or marked as missing, and taken as unread, not as zero. Write 0 where a station had no tracks."
+        text = (
+            f"{counted(len(unread), 'reading')} blank or marked as missing, and taken as unread, not as zero. Write 0 "
+            "where a station had no tracks."
+        )
         note = ledger.report.info if (readings["score"] == 0).any() else ledger.report.caution
         note("tracks_unread", text, ledger.place(unread))
     _keys.note_look_alikes(readings, Role.PLOT, ledger)
@@ -73,16 +76,14 @@ def _check_scale(rows: Rows, scores: dict[int, np.ndarray], choices: Choices) ->
     values, top = values[values > 0], choices.track_scale
     if not (values > top).any():
         return
-    if top == Choices().track_scale and np.mean(values > top) > 0.1 and (values > top).sum() > 5:
-        text = f"The scores reach {values.max():g}, so they are not on the usual scale of 0 to {top:g}. Give the analysis their scale."
-        rows.report.caution(
-            "track_scale",
-            text,
-            rows.table.place(),
-            fix(f"The scale is 0 to {values.max():g}", replace, track_scale=float(values.max())),
-        )
-        return
     wider = fix(f"The scale is 0 to {values.max():g}", replace, track_scale=float(values.max()))
+    if top == Choices().track_scale and np.mean(values > top) > 0.1 and (values > top).sum() > 5:
+        text = (
+            f"The scores reach {values.max():g}, so they are not on the usual scale of 0 to {top:g}. Give the analysis "
+            "their scale."
+        )
+        rows.report.caution("track_scale", text, rows.table.place(), wider)
+        return
     for column, score in scores.items():
         rows.refuse(score > top, column, "score_outside_scale", f"is outside the scale of 0 to {top:g}", wider)
 
@@ -102,13 +103,18 @@ def _described(readings: pd.DataFrame, stations: list[pd.DataFrame]) -> pd.DataF
 
 def _once_each(readings: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     copies = readings.duplicated([*_READING, "score"])
-    if copies.any() and not (clash := readings.duplicated(_READING) & ~copies).any():
+    clash = readings.duplicated(_READING) & ~copies
+    if copies.any() and not clash.any():
         ledger.report.caution(
             "repeated_records",
             f"{counted(copies.sum(), 'reading')} written twice, and counted once.",
             ledger.place(readings[copies]),
         )
-    elif (clash := readings.duplicated(_READING) & ~copies).any():
-        text = f"An earlier row gives another score for the same species, station, plot and night ({counted(clash.sum(), 'case')}). Correct it or set it aside, or give the role Night, Test or Experimental set to the column that tells them apart."
+    elif clash.any():
+        text = (
+            "An earlier row gives another score for the same species, station, plot and night "
+            f"({counted(clash.sum(), 'case')}). Correct it or set it aside, or give the role Night, Test or "
+            "Experimental set to the column that tells them apart."
+        )
         ledger.report.stop("readings_differ", text, ledger.place(readings[clash]))
     return ledger.put_aside(readings, copies, "written twice")

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from app.sheets import _effort, _keys, _stations
+from app.sheets import _effort, _keys, _stations, edits
 from app.sheets._captures import are_densities, capture_records
 from app.sheets._effort import VISIT
 from app.sheets._labels import Labels
@@ -48,7 +48,7 @@ def read_trapping(ledger: Ledger, species: Species, stations: list[pd.DataFrame]
 
     records, given = assign_sessions(_with_sites(records, given, stations, ledger), given, ledger)
     records = _placed(_with_one_session(records, given, ledger), ledger)
-    dropped = records[records["dropped"] | records["count"].isna()]
+    dropped = records[records["dropped"] | _not_counted(records, ledger)]
     records = drop_repeats(records.drop(dropped.index), ledger)
     species.tally(records, "count")
     ledger.report.tick()
@@ -57,11 +57,14 @@ def read_trapping(ledger: Ledger, species: Species, stations: list[pd.DataFrame]
     given = _effort.once_each(_effort.spread_effort(given, records, ledger), ledger).assign(net=False)
     records, dropped, given, own, *stations = _with_final_sessions([records, dropped, given, own, *stations], ledger)
     days = session_days(records, given)
-    effort = _all_effort(records, _without_dropped(given, dropped, records, ledger), own, ledger)
+    effort = _all_effort(records, dropped, _without_dropped(given, dropped, records, ledger), own, ledger)
     ledger.report.tick()
     records, effort = _within_effort(records, effort, days, ledger)
     if not records["animal"].any() and not ledger.report.stopped:
-        text = "No captures are left to count. Look at the rows that were set aside, and at any filters and species left out."
+        text = (
+            "No captures are left to count. Look at the rows that were set aside, and at any filters and species left "
+            "out."
+        )
         ledger.report.stop("no_captures", text, tables[0].table.place())
     if ledger.report.stopped:
         return None
@@ -78,7 +81,10 @@ def _with_meanings(records: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     meaning = records["meaning"].where((records["meaning"] != EMPTY) | (records["state"] == SPECIES), records["state"])
     nameless = (records["written"] == 0) & (records["tag"] > 0) & ~records["dropped"]
     if nameless.any():
-        text = f"{counted(nameless.sum(), 'row')} with a tag but no species, and so not counted as a capture. Type the species in."
+        text = (
+            f"{counted(nameless.sum(), 'row')} with a tag but no species, and so not counted as a capture. Type the "
+            "species in."
+        )
         ledger.report.caution("species_missing", text, ledger.place(records[nameless], Role.SPECIES))
     meaning = meaning.mask(nameless | (records["uncounted"] & (meaning == SPECIES)), LEFT_OUT)
     ledger.put_aside(records, nameless, "no species")
@@ -115,7 +121,11 @@ def _with_sites(
             return records.assign(
                 site=records["site"].mask(siteless, np.append(unique["site"], 0)[found].astype(np.int32))
             )
-    text = f"This table has no site column, but the other tables have several sites ({listed(ledger.labels[Role.SITE].names(known['site'].unique()))}). Give a column the role Site (--map site=COLUMN), or say which site the table is about (--map site=sheet)."
+    text = (
+        "This table has no site column, but the other tables have several sites "
+        f"({listed(ledger.labels[Role.SITE].names(known['site'].unique()))}). Give a column the role Site (--map "
+        "site=COLUMN), or say which site the table is about (--map site=sheet)."
+    )
     ledger.report.stop("no_site_column", text, ledger.table_of(records[siteless].iloc[0]).place())
     return records
 
@@ -133,13 +143,15 @@ def _with_one_session(records: pd.DataFrame, effort: pd.DataFrame, ledger: Ledge
     if len(known) > 1:
         ledger.report.stop(
             "no_session_column",
-            f"This table has no session or date, but the other tables have several sessions. Say which session it is about, or {remedy}.",
+            "This table has no session or date, but the other tables have several sessions. Say which session it is "
+            f"about, or {remedy}.",
             place,
         )
         return records
     ledger.report.caution(
         "one_session",
-        f"There is no session or date, so all these records were taken as one session. If there were several, {remedy}.",
+        "There is no session or date, so all these records were taken as one session. If there were several, "
+        f"{remedy}.",
         place,
     )
     return records.assign(
@@ -155,12 +167,23 @@ def _placed(records: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
         for number, lost in records[unplaced].groupby("table") if not ledger.report.stopped else ():
             rows = ledger.rows[number]
             column = next(iter(rows.table.having(role) or rows.table.having(Role.DATE, Role.YEAR)), None)
-            fixes = [] if column is None else [fix("Repeat the value above", _keys.fill_down, rows.table, column)]
+            fixes = (
+                [] if column is None else [fix("Repeat the value above", edits.set_fill_down, rows.table, column, True)]
+            )
             rows.put_aside(
                 np.isin(rows.index, lost["row"]), reason, column, "row_unplaced", "Fill them in to use them.", *fixes
             )
         records = records[~unplaced]
     return records
+
+
+def _not_counted(records: pd.DataFrame, ledger: Ledger) -> pd.Series:
+    """Records with no count, and those of other species in the same cell of a wide table: a census has no gaps."""
+    missing = records["count"].isna()
+    gaps = records[missing & records["wide"] & ~records["dropped"] & (records["night"] == 0)]
+    beside = among(records, gaps, ["table", *VISIT, "habitat", "station"])
+    ledger.put_aside(records, missing | beside, "a count is missing")
+    return missing | beside
 
 
 def _with_final_sessions(frames: list[pd.DataFrame], ledger: Ledger) -> list[pd.DataFrame]:
@@ -186,15 +209,19 @@ def _without_dropped(
     return ledger.put_aside(effort, gone, "its captures are all set aside")
 
 
-def _all_effort(records: pd.DataFrame, given: pd.DataFrame, own: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+def _all_effort(
+    records: pd.DataFrame, dropped: pd.DataFrame, given: pd.DataFrame, own: pd.DataFrame, ledger: Ledger
+) -> pd.DataFrame:
     """A row for everything that was trapped."""
-    own = own[~among(own, given, VISIT)]
+    parts = [given, own[~among(own, given, VISIT)]]
     if not ledger.of_kind(Kind.EFFORT):
-        shown = records[(records["meaning"] != UNSET) & ~among(records, own, VISIT)].drop_duplicates(VISIT)
-        own = pd.concat(
-            [own, shown[_effort.COLUMNS].assign(station=0, habitat=0, treatment=0, effort=np.nan, net=False)]
-        )
-    effort = _effort.typed_effort(pd.concat([given, own], ignore_index=True), records, ledger)
+        shown = records[(records["meaning"] != UNSET) & ~among(records, own, VISIT)]
+        # Where a row of counts was dropped, only the other stations or habitats of its site are known.
+        in_part = among(shown, dropped[dropped["wide"]], VISIT)
+        whole = shown[~in_part].drop_duplicates(VISIT).assign(station=0, habitat=0, treatment=0)
+        listed_places = shown[in_part].drop_duplicates([*VISIT, "habitat", "station"])
+        parts += [frame[_effort.COLUMNS].assign(effort=np.nan, net=False) for frame in (whole, listed_places)]
+    effort = _effort.typed_effort(pd.concat(parts, ignore_index=True), records, ledger)
     return _effort.less_lost_traps(effort, records, ledger)
 
 
@@ -227,7 +254,10 @@ def _within_effort(
     beyond = ((at < with_records.min()) | (at > with_records.max())) & (trapped["table"] >= 0)
     if beyond.any():
         names = sessions.names(order[np.unique(at[beyond])])
-        text = f"The effort of {counted(len(names), 'session')} before the first record or after the last ({listed(names, 4)}) was set aside, in case their captures have not been entered."
+        text = (
+            f"The effort of {counted(len(names), 'session')} before the first record or after the last "
+            f"({listed(names, 4)}) was set aside, in case their captures have not been entered."
+        )
         ledger.report.caution(
             "effort_beyond_records",
             text,

@@ -157,7 +157,7 @@ def species_columns(
     if known and not expected and not any(squeezed(_lower(table, column)) in known for column in likely):
         return {}
     values = {column: np.nan_to_num(numbers_in(table, column)) for column in columns}
-    whole = [column for column in columns if np.mean(values[column] % 1 == 0) > 0.7]
+    whole = [column for column in columns if np.sum(values[column] % 1 > 0) <= 0.3 * len(values[column])]
     if not likely and not (expected and len(whole) > 1 and not text_columns(table, names)):
         return {}
     if (

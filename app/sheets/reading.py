@@ -190,7 +190,9 @@ def _summary(study: Study | None) -> str:
         parts.append(", ".join([*figures, amount, known if effort.sum() else "effort unknown"]))
     if len(tracks := study.tracks):
         parts.append(
-            f"{counted(tracks['score'].count(), 'track reading')} of {counted(tracks['species'].nunique(), 'species', 'species')} in {counted(tracks['plot'].nunique(), 'plot')}"
+            f"{counted(tracks['score'].count(), 'track reading')} of "
+            f"{counted(tracks['species'].nunique(), 'species', 'species')} in "
+            f"{counted(tracks['plot'].nunique(), 'plot')}"
         )
     if len(diet := study.diet):
         parts.append(

@@ -152,6 +152,10 @@ SHEETS = {
         "Season,Site,DM,PP / Spr,1,1,2 / Sum,1,3,4 / Aut,1,0,1",
         "Aut 1: PP 1; Spr 1: DM 1, PP 2; Sum 1: DM 3, PP 4",
     ),
+    "an unknown count is not a zero": (
+        "Session,Site,Species,Forest,Field / 1,A,DM,3,1 / 1,A,PP,0,4 / 2,A,DM,5,? / 2,A,PP,1,2",
+        "1 A Field: DM 1, PP 4; 1 A Forest: DM 3; 2 A Forest: DM 5, PP 1",
+    ),
     "a site that was not trapped": (
         "Session,Site,DM,PP / 1,A,2,1 / 1,B,not trapped, / 2,A,NA,NA / 2,B,0,0",
         "1 A: DM 2, PP 1; 2 B:",
@@ -217,7 +221,8 @@ EFFORTS = {
         "plotID,trapCoordinate,collectDate,trapStatus,taxonID / P1,A1,2023-05-11,5 - capture,PELE / "
         "P1,A2,2023-05-11,6 - trap set and empty, / P1,A3,2023-05-11,1 - trap not set, / "
         "P1,A4,2023-05-11,2 - trap disturbed/door closed but empty, / "
-        "P1,A5,2023-05-11,4 - more than 1 capture in one trap,PELE / P1,A5,2023-05-11,4 - more than 1 capture in one trap,PELE",
+        "P1,A5,2023-05-11,4 - more than 1 capture in one trap,PELE / P1,A5,2023-05-11,4 - more than 1 capture in one "
+        "trap,PELE",
         [3.5],
     ),
     "a night that was not trapped": ("Session,Trap,Night 1,Night 2 / 1,1,DM,- / 1,2,-,- / 2,1,-, / 2,2,PP,", [4, 2]),
