@@ -121,7 +121,8 @@ class Calendar:
                 column,
                 "not_a_date",
                 "is not a date",
-                remedy="Write it in full, as in 2024-05-31, or set its row aside. If the column names sessions, give it that role (--map session=COLUMN).",
+                remedy="Write it in full, as in 2024-05-31, or set its row aside. "
+                "If the column names sessions, give it that role (--map session=COLUMN).",
             )
         elif unread.any():
             place = rows.table.place(int(rows.index[unread.argmax()]), column)

@@ -10,7 +10,7 @@ from app.sheets._grid import Column
 from app.sheets._ledger import Ledger
 from app.sheets._report import fix, quoted
 from app.sheets._rows import Numbers, Rows
-from app.sheets._vocabulary import squeezed
+from app.sheets._vocabulary import squeezed, word_set
 from app.sheets.problems import Place
 from app.sheets.roles import Meaning, Role
 from estimators._words import counted
@@ -19,10 +19,10 @@ PLACE = (Role.SESSION, Role.NIGHT, Role.SITE, Role.STATION, Role.HABITAT, Role.T
 MEANINGS = tuple(Meaning)
 """Records hold a meaning as its position here."""
 
-YES = frozenset("y yes true t 1 x ja j oui si sim wahr vrai".split())
-NO = frozenset("no false f 0 nein non nao falsch faux".split())
-_OLD = frozenset("r re rc recap recapture recaptured retrap old w wf wiederfang recaptura".split())
-_NEW = frozenset("new neu e erstfang nouveau nuevo novo c capture first".split())
+YES = word_set("y yes true t 1 x ja j oui si sim wahr vrai")
+NO = word_set("no false f 0 nein non nao falsch faux")
+_OLD = word_set("r re rc recap recapture recaptured retrap old w wf wiederfang recaptura")
+_NEW = word_set("new neu e erstfang nouveau nuevo novo c capture first")
 _NEW_HEADINGS = ("new", "neu", "nouveau", "nuevo", "novo")
 
 

@@ -6,27 +6,22 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 from app.sheets._dates import MONTHS, read_date
-from app.sheets._vocabulary import kind_named, named, squeezed, words
+from app.sheets._vocabulary import kind_named, named, squeezed, word_set, words
 from app.sheets.roles import Kind, Meaning, Role
 
-
-def _set(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-TOTALS = _set("total totals subtotal subtotals grandtotal gesamt insgesamt zwischensumme totaux soustotal totales")
-STATISTICS = _set("sum summe somme suma soma mean average avg mittelwert moyenne promedio media median sd se all")
-OF_AN_ANIMAL = _set(
+TOTALS = word_set("total totals subtotal subtotals grandtotal gesamt insgesamt zwischensumme totaux soustotal totales")
+STATISTICS = word_set("sum summe somme suma soma mean average avg mittelwert moyenne promedio media median sd se all")
+OF_AN_ANIMAL = word_set(
     "sex sexe sexo geschlecht age alter edad idade weight wgt wt mass gewicht poids peso hfl hindfoot foot tail ear "
     "length lange longueur reprod reproductive repro testes pregnant lactating"
 )
-OF_A_HABITAT = _set(
+OF_A_HABITAT = word_set(
     "cover coverage height depth slope aspect elevation altitude litter canopy shrub shrubs herb herbs soil moisture "
     "gravel rock rocks stones dbh ndvi distance dist ph debris cwd logs stems trees bare understory annuals "
     "deckung hohe couvert couverture hauteur cobertura altura pente pendiente"
 )
-OF_TRACKS = _set("activity score scores tracks agan")
-REMARKS = _set(
+OF_TRACKS = word_set("activity score scores tracks agan")
+REMARKS = word_set(
     "note notes comment comments remark remarks description observer recorder photo bemerkung bemerkungen remarques "
     "commentaire commentaires observaciones comentarios observacoes obs"
 )
@@ -36,58 +31,58 @@ NOT_COUNTS = (
     | STATISTICS
     | OF_AN_ANIMAL
     | OF_A_HABITAT
-    | _set(
+    | word_set(
         "tot richness diversity shannon simpson evenness index rate ratio per success cpue percent pct prop temp "
         "temperature temperatur temperatura tmin tmax rain rainfall precip precipitation humidity wind moon cloud "
         "weather time hour hours flag qcflag qc record "
         "row column col page utm gps size ha pc recaptures recaps males females juveniles adults tested bait"
     )
 )
-SEXES = _set("m f male female males females juv juvenile adult ad")
-_HABITATS = _set(
+SEXES = word_set("m f male female males females juv juvenile adult ad")
+_HABITATS = word_set(
     "forest forests wood woods woodland field fields grass grassland meadow pasture prairie savanna savannah scrub "
     "shrubland bush open edge interior dune dunes sand sandy rocky marsh wetland bog heath hedge hedgerow crop "
     "cropland plantation clearcut burnt burned unburnt unburned grazed ungrazed riparian desert steppe tundra xeric "
     "mesic upland lowland stabilized semistabilized alpine conifer deciduous urban habitat wald wiese feld acker "
     "hecke foret bois champ haie lisiere bosque pradera pastizal matorral campo floresta mata cerrado pastagem"
 )
-_ANIMALS = _set(
+_ANIMALS = word_set(
     "mouse mice vole voles shrew shrews rat rats gerbil jird jerboa lemming squirrel chipmunk dormouse hamster woodrat "
     "deermouse opossum possum weasel stoat rabbit hare mole gopher antechinus dunnart lizard skink frog toad beetle "
     "fox cat owl buzzard warbler mulot campagnol souris musaraigne raton rata topillo musarana rato apodemus myodes "
     "microtus sorex peromyscus rattus mus gerbillus dipodomys mastomys unidentified unknown"
 )
-_SEASONS = _set(
+_SEASONS = word_set(
     "spring summer autumn fall winter wet dry rainy fruhling fruhjahr sommer herbst printemps ete automne hiver "
     "primavera verano otono invierno verao outono inverno seca chuvosa lluvias before after pre post"
 )
-_GENERIC = _set(
+_GENERIC = word_set(
     "sheet tabelle feuil feuille hoja planilha folha data daten donnees datos dados raw table records captures capture "
     "counts densities density trapping copy final new old export entry part page book v csv more all diet tracks"
 )
-_MISSING = _set("na n/a n.a. n.a #n/a nan null nd n.d. n/d k.a. s/d missing ? ?? ??? . .. -99 -999 -9999")
-_UNKNOWN = _set("unknown unk unid unidentified indet unbekannt inconnu desconocido desconhecido escaped escape")
-_NO_TAG = _set("0 00 000 0000 -1 x none no notag untagged unmarked nottagged notmarked new nt ohne keine sin sem")
-DITTO = _set("\" '' ” “ 〃 ditto Ditto idem Idem dito Dito -\"- same ^")
-DASHES = _set("- -- --- – — − /")
+_MISSING = word_set("na n/a n.a. n.a #n/a nan null nd n.d. n/d k.a. s/d missing ? ?? ??? . .. -99 -999 -9999")
+_UNKNOWN = word_set("unknown unk unid unidentified indet unbekannt inconnu desconocido desconhecido escaped escape")
+_NO_TAG = word_set("0 00 000 0000 -1 x none no notag untagged unmarked nottagged notmarked new nt ohne keine sin sem")
+DITTO = word_set("\" '' ” “ 〃 ditto Ditto idem Idem dito Dito -\"- same ^")
+DASHES = word_set("- -- --- – — − /")
 _UNTAGGED = _NO_TAG | _MISSING | _UNKNOWN | DASHES | {""}
 _CODE = re.compile(r"[A-Z]{2,6}\d?|([A-Z][a-z]{1,2}){1,2}|(?i:sp(ecies|p)?[ ._]*\w{1,2})")
 _LATIN = re.compile(r"[A-Z](\.|[a-z]+(us|ys|a|x|is|on|es|um))?[ ._]+[a-z]{3,}(us|is|i|a|um|ae|x|ns|or|es|er)")
 
 _STATES = {
-    Meaning.EMPTY: _set(
+    Meaning.EMPTY: word_set(
         "empty emptytrap trapempty none nothing nil nocapture nocaptures nocatch noanimal noanimals nothingcaught "
         "norodents open ok blank setandempty trapsetandempty openempty leer keinfang keinefange nichts vide rien "
         "aucune aucunecapture vacia vacio nada sincaptura sincapturas vazia vazio semcaptura semcapturas"
     ),
-    Meaning.SPRUNG: _set(
+    Meaning.SPRUNG: word_set(
         "sprung sprungtrap trapsprung sprungempty emptysprung sprungbutempty snapped tripped triggered closed "
         "closedempty closedbutempty shut disturbed trapdisturbed disturbance malfunction malfunctioned misfire "
         "falsetrigger broken damaged knockedover overturned flipped baitgone baitmissing baitstolen baittaken nobait "
         "zugefallen ausgelost fehlauslosung gestort defekt declenche ferme perturbe disparada cerrada activada "
         "desarmada fechada"
     ),
-    Meaning.UNSET: _set(
+    Meaning.UNSET: word_set(
         "notset unset trapnotset notrap nottrapped untrapped notsampled notchecked notopened notrapping trapmissing "
         "missingtrap stolen traplost nichtgestellt nichtgesetzt nonpose nonposee nontendu nocolocada nopuesta "
         "noinstalada naoarmada naoinstalada"

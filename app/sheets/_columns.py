@@ -191,7 +191,7 @@ def _state_or_recapture(table: Table, column: int, name: Name, others: set[Role]
 
 
 def assign_roles(table: Table, names: Mapping[int, Name], plots_are_sites: bool) -> list[Role]:
-    """Each role of the table's kind goes to its best-named column. `plots_are_sites`: the plots are the study's sites."""
+    """Each role of the table's kind goes to its best-named column."""
     stands_for, offered = _STANDS_FOR.get(table.kind, {}), ROLES[table.kind]
     roles = [Role.IGNORE] * len(table.headings)
     rivals: dict[Role, list[int]] = {}

@@ -22,7 +22,20 @@ _MONTH_NAMES = (
     "december dec dezember dez decembre diciembre dic dezembro",
 )
 MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
-_ROMAN = {name: number for number, name in enumerate("i ii iii iv v vi vii viii ix x xi xii".split(), 1)}
+_ROMAN = {
+    "i": 1,
+    "ii": 2,
+    "iii": 3,
+    "iv": 4,
+    "v": 5,
+    "vi": 6,
+    "vii": 7,
+    "viii": 8,
+    "ix": 9,
+    "x": 10,
+    "xi": 11,
+    "xii": 12,
+}
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal()
 _TIME = re.compile(r"(?i)[T ,]+\d{1,2}[:h]\d\d.*$")
 

@@ -254,7 +254,7 @@ def once_each(effort: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 
 def typed_effort(effort: pd.DataFrame, records: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
-    """Add the effort that was typed in. For one site in one session it replaces the sheets'; otherwise it fills gaps."""
+    """Add typed effort. For one site in one session it replaces the sheets' own; otherwise it fills gaps."""
     sessions, sites = ledger.labels[Role.SESSION], ledger.labels[Role.SITE]
     for typed in sorted(ledger.choices.effort, key=lambda e: (not e.site, not e.session)):
         visits = pd.concat([records[VISIT], effort[VISIT]]).drop_duplicates()

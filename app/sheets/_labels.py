@@ -74,7 +74,8 @@ class Labels:
 def look_alikes(counts: Mapping[str, float]) -> dict[str, str]:
     """Each label that may be a slip for a commoner one, and that one."""
     labels = sorted(filter(None, counts), key=lambda label: -counts[label])[:_MOST_COMPARED]
-    found, seen = {}, {}
+    found: dict[str, str] = {}
+    seen: dict[str, str] = {}
     for label in labels:
         if twin := next((seen[key] for key in _loose_keys(label) if key in seen), None) or _misspelt(
             label, seen, counts

@@ -1,10 +1,10 @@
-"""What holds for a whole table: from its titles, from its name where there is one for each site or session, or typed in."""
+"""What holds for a whole table: from its titles, from its name, or typed in."""
 
-import os
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from itertools import combinations
+from itertools import combinations, takewhile
+from operator import attrgetter
 from pathlib import PurePath
 
 import numpy as np
@@ -13,7 +13,7 @@ from app.sheets import _clues, edits
 from app.sheets._columns import role_called
 from app.sheets._report import Report, fix, quoted
 from app.sheets._titles import stated
-from app.sheets._vocabulary import kind_named, squeezed, words
+from app.sheets._vocabulary import kind_named, squeezed, word_set, words
 from app.sheets.choices import Choices
 from app.sheets.problems import Fix
 from app.sheets.roles import ROLES, Kind, Role
@@ -24,13 +24,15 @@ WHEN = (Role.SESSION, Role.DATE, Role.YEAR, Role.MONTH)
 NAME_WORDS = ("sheet", "file")
 """What --map accepts in place of a column."""
 
-_SUMMARIES = frozenset("summary pivot totals overview results zusammenfassung ubersicht resume resumen resumo".split())
-_LEVELS: tuple[Callable[[Table], str], ...] = (
-    lambda table: table.title,
-    lambda table: table.sheet,
-    lambda table: PurePath(table.file).stem,
-)
+_SUMMARIES = word_set("summary pivot totals overview results zusammenfassung ubersicht resume resumen resumo")
 _STANDS_FOR = {Role.PLOT: Role.SITE, Role.SITE: Role.PLOT, Role.SEASON: Role.SESSION, Role.SESSION: Role.SEASON}
+
+
+def _file_name(table: Table) -> str:
+    return PurePath(table.file).stem
+
+
+_LEVELS: tuple[Callable[[Table], str], ...] = (attrgetter("title"), attrgetter("sheet"), _file_name)
 
 
 def fill_constants(tables: Sequence[Table], report: Report) -> None:
@@ -53,7 +55,7 @@ def fill_constants(tables: Sequence[Table], report: Report) -> None:
 
 
 def _stated_constants(table: Table) -> dict[Role, str]:
-    names = [[PurePath(table.file).stem], [table.sheet]]
+    names = [[_file_name(table)], [table.sheet]]
     found: dict[Role, str] = {}
     for line in [*(names if table.choice.name_role is None else []), *table.preamble]:
         found |= stated(line)
@@ -69,27 +71,29 @@ def _stated_constants(table: Table) -> dict[Role, str]:
 
 
 def _distinct_names(tables: Sequence[Table], level: Callable[[Table], str]) -> dict[Table, str]:
-    """The names that tell tables apart, without the words that they share, as in captures_North and captures_South."""
+    """The names that tell tables apart, without the words that pad them all, as in mice_North and mice_South."""
     names = {table: level(table) for table in tables if level(table)}
     if len(set(names.values())) < 2:
         return {}
     pieces = [re.findall(r"[^\W_]+|[\W_]+", name) for name in names.values()]
-    start = "".join(os.path.commonprefix(pieces))
-    end = "".join(reversed(os.path.commonprefix([piece[::-1] for piece in pieces])))
-    is_padding = [level is _LEVELS[2] or _clues.is_generic(part) for part in (start, end)]
+    shared = ("".join(_shared_start(pieces)), "".join(reversed(_shared_start([each[::-1] for each in pieces]))))
     start, end = (
-        part if padding and not re.search(r"\d", part) else ""
-        for part, padding in zip((start, end), is_padding, strict=True)
+        part if (level is _file_name or _clues.is_generic(part)) and not re.search(r"\d", part) else ""
+        for part in shared
     )
     return {table: name.removeprefix(start).removesuffix(end).strip(" _-") or name for table, name in names.items()}
 
 
+def _shared_start(lists: list[list[str]]) -> list[str]:
+    return [same[0] for same in takewhile(lambda items: len(set(items)) == 1, zip(*lists, strict=False))]
+
+
 def _use_chosen_name(table: Table, names: list[str], report: Report) -> None:
-    name = next(iter(names), table.sheet or PurePath(table.file).stem)
+    name = next(iter(names), table.sheet or _file_name(table))
     wishes = {table.choice.name_role or "": name}
     for role, word in report.choices.mapped.items():
         if word.casefold() in NAME_WORDS and squeezed(word) not in map(squeezed, table.headings):
-            wishes[role] = table.sheet if word.casefold() == "sheet" and table.sheet else PurePath(table.file).stem
+            wishes[role] = table.sheet if word.casefold() == "sheet" and table.sheet else _file_name(table)
     for wish, value in wishes.items():
         role = role_called(wish)
         if role and role is not Role.IGNORE and role in ROLES[table.kind] and role not in table.roles:

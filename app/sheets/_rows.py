@@ -82,7 +82,10 @@ class Rows:
         allow: Callable[[str], object] | None = None,
         lenient: bool = False,
     ) -> Numbers:
-        """A column of numbers. A cell that is neither a number nor marked as missing stops the reading, unless allowed."""
+        """A cell that is neither a number nor marked as missing stops the reading, unless `allow` passes its text.
+
+        whole: whole numbers are expected, so 1,234 is over a thousand. lenient: an error cell is only missing.
+        """
         cells = self.cells(column)
         if not lenient:
             self.refuse_unreadable(column)
@@ -109,7 +112,7 @@ class Rows:
 
     def refuse(self, wrong: np.ndarray, column: int, code: str, why: str, *fixes: Fix, remedy: str = "") -> None:
         """Stop at the cells of a column that are wrong, in the rows that are in use."""
-        at = np.flatnonzero(wrong & self.used) if wrong.any() else ()
+        at = np.flatnonzero(wrong & self.used)
         if not len(at):
             return
         rows = self.index[at].tolist()
@@ -210,7 +213,7 @@ class Rows:
         return codes
 
     def _written_once(self, cells: Column, blank: np.ndarray, role: Role) -> bool:
-        """Whether a column looks written once for each block: many blanks, and hardly ever the same value twice running."""
+        """Whether a column seems written once a block: many blanks, and seldom the same value twice running."""
         if (
             blank[0]
             or role not in _LABEL_ROLES
@@ -239,7 +242,7 @@ class Rows:
     def _has_other_labels(self, column: int) -> np.ndarray:
         """A row of numbers alone is more likely a subtotal than part of a block."""
         others = [at for at in self.table.having(*_LABEL_ROLES) if at != column]
-        return (self.table.codes[self.index][:, others] > 0).any(axis=1) if others else np.ones(len(self), dtype=bool)
+        return (np.count_nonzero(self.table.codes[:, others][self.index], axis=1) > 0) | (not others)
 
     def _note_filled(self, column: int, row: int) -> None:
         self.report.info(

@@ -1,6 +1,7 @@
 """Setting aside the rows of a table that are not records: blanks, repeated headings, units, notes and totals."""
 
 import re
+from functools import partial
 
 import numpy as np
 
@@ -82,12 +83,16 @@ def _report_broken_lines(table: Table, report: Report) -> None:
 
 
 def _repeated_headings(table: Table) -> np.ndarray:
+    header = [text.casefold() for text in table.grid.texts(table.header_row - 1, table.columns)]
+    worded = [column for column, text in enumerate(header) if text and not text[0].isdigit()][:4]
     same = np.zeros(table.row_count, dtype=int)
-    header = table.grid.texts(table.header_row - 1, table.columns)
-    named = [column for column, text in enumerate(header) if text and not text[0].isdigit()][:4]
-    for column in named:
-        same += table.column(column).worded(lambda text, name=header[column].casefold(): text.casefold() == name)  # type: ignore[misc]
-    return same >= max(min(len(named), 2), 1)
+    for column in worded:
+        same += table.column(column).worded(partial(_reads, header[column]))
+    return same >= max(min(len(worded), 2), 1)
+
+
+def _reads(heading: str, text: str) -> bool:
+    return text.casefold() == heading
 
 
 def _sparse(table: Table, widths: np.ndarray) -> list[int]:

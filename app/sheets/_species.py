@@ -166,7 +166,7 @@ class Species:
     def _writes_na(self, number: int) -> bool:
         """Whether a table marks missing values as NA in its other columns too."""
         table = self._ledger.rows[number].table
-        others = [column for column in table.having(Role.STATION, Role.TAG, Role.COUNT, Role.RECAPTURE)]
+        others = table.having(Role.STATION, Role.TAG, Role.COUNT, Role.RECAPTURE)
         return any("NA" in table.column(column).texts for column in others)
 
     def _note_lists(self, animals: pd.DataFrame) -> None:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from app.sheets import edits
 from app.sheets._blocks import Block, blocks_of
@@ -98,6 +99,17 @@ def _tables_in(grid: Grid, choices: Choices) -> list[Table]:
         table.choice = choice or _inherited(table, choices)
         tables.append(table)
     return tables
+
+
+def gather_unused(tables: Sequence[Table]) -> tuple[Table, ...]:
+    """A sheet in which nothing was recognised, such as a read-me, is shown whole instead of as fragments."""
+    gathered: list[Table] = []
+    for grid, group in groupby(tables, lambda table: table.grid):
+        pieces = list(group)
+        if len(pieces) > 1 and all(table.kind is Kind.IGNORE and table.choice == TableChoice() for table in pieces):
+            pieces = [_table(pieces[0].id, grid, Block(None, range(grid.codes.shape[0]), range(grid.codes.shape[1])))]
+        gathered += pieces
+    return tuple(gathered)
 
 
 def _lines(grid: Grid, block: Block) -> tuple[tuple[str, ...], ...]:

@@ -40,7 +40,7 @@ def read_text(source: Source, encoding: str | None, tell: Callable[[float], None
     widths = splitter.widths
     full = widths.count(splitter.width)
     cut_short = not text.endswith(("\n", "\r")) and 0 < widths[-1] < splitter.width and full >= 0.9 * (len(widths) - 1)
-    overlong = (codes[:, splitter.width :] > 0).any(axis=1).nonzero()[0].tolist()
+    overlong = codes[:, splitter.width :].sum(axis=1).nonzero()[0].tolist()
     return Grid(source.name, "", codes, values, cut_short=cut_short, overlong_rows=tuple(overlong), encoding=guessed)
 
 

@@ -87,6 +87,10 @@ _LINKS = {"of", "de", "del", "du", "des", "do", "da", "der", "la", "d", "l", "th
 _AFTERTHOUGHTS = {"capture", "captura", "piegeage", "muestreo", "coleta", "colecta", "trapped", "caught", "captured"}
 
 
+def word_set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 @dataclass(frozen=True)
 class Name:
     role: Role
@@ -95,7 +99,7 @@ class Name:
 
 
 def _index() -> dict[str, Name]:
-    found = {}
+    found: dict[str, Name] = {}
     for role, names in _NAMES.items():
         strong, _, weak = (part.split() for part in names.partition("|"))
         found |= {name: Name(role, rank, rank < len(strong)) for rank, name in enumerate(strong + weak)}

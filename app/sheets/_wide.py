@@ -33,7 +33,8 @@ _NOT_SPECIES = (
     Role.NIGHTS,
 )
 _AMOUNT_WORDS = re.compile(
-    r"(?i)[(\[][^)\]]*(/|per |n\b|no\.)[^)\]]*[)\]]|(?<![^\W_])(density|dichte|densit[ée]|densidade?|count|score|activity|in)(?![^\W_])"
+    r"(?i)[(\[][^)\]]*(/|per |n\b|no\.)[^)\]]*[)\]]"
+    r"|(?<![^\W_])(density|dichte|densit[ée]|densidade?|count|score|activity|in)(?![^\W_])"
 )
 
 

@@ -21,7 +21,7 @@ from app.sheets._review import review
 from app.sheets._screening import screen
 from app.sheets._species import Species, SpeciesCode
 from app.sheets._stations import station_tables
-from app.sheets._tables import find_tables
+from app.sheets._tables import find_tables, gather_unused
 from app.sheets._tracks import read_tracks
 from app.sheets._trapping import Trapping, read_trapping
 from app.sheets.choices import Choices, Source
@@ -104,6 +104,7 @@ def _interpreted(tables: tuple[Table, ...], report: Report) -> Reading:
         report.tick()
         screen(table)
     recognise(tables, report)
+    tables = gather_unused(tables)
     fill_constants(tables, report)
     review(tables, report)
     if report.stopped:

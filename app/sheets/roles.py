@@ -1,4 +1,4 @@
-"""The kinds of table, the roles of their columns and the meanings of species codes. The values are saved in projects."""
+"""The kinds of table, the roles of their columns and the meanings of species codes. Projects save the values."""
 
 from enum import StrEnum
 from typing import Self

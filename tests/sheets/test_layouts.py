@@ -177,6 +177,12 @@ def test_a_file_for_each_site_is_named_by_what_differs():
     assert caught(reading_of(*files)) == "1 Ash: PP 1; 1 Oak: DM 1"
 
 
+def test_a_sheet_of_notes_is_one_table_that_is_not_used():
+    notes = "Our study / / Site,a grid of traps / Species,a code / / Credits / Date,when it was typed / Site,the office"
+    reading = reading_of({"Methods": notes, "Data": f"Session,Site,Species / {ROWS}"})
+    assert ([table.kind for table in reading.tables], caught(reading)) == (["ignore", "captures"], PLAIN)
+
+
 def test_a_grid_row_and_column_make_the_station():
     reading = reading_of("Session,Row,Column,Species / 1,B,7,DM / 1,B,10,DM")
     assert set(reading.study.units["station"]) == {"B7", "B10"}

@@ -10,12 +10,15 @@ from app.sheets.choices import Source
 from tests.sheets.files import caught, codes, effort, fixed, problem, reading_of, study_of
 
 TRACKS = {
-    "a row a reading": "Night,Pair,Plot,Station,Species,Score / 1,P,a,1,GA,4 / 1,P,a,2,GA,0 / 1,P,a,1,GP,1 / 1,P,a,2,GP, / "
-    "2,P,a,1,GA,2 / 2,P,a,2,GA,3 / 2,P,a,1,GP,0 / 2,P,a,2,GP,0",
+    "a row a reading": "Night,Pair,Plot,Station,Species,Score / 1,P,a,1,GA,4 / 1,P,a,2,GA,0 / 1,P,a,1,GP,1 / "
+    "1,P,a,2,GP, / 2,P,a,1,GA,2 / 2,P,a,2,GA,3 / 2,P,a,1,GP,0 / 2,P,a,2,GP,0",
     "species across": "Night,Pair,Plot,Station,GA,GP / 1,P,a,1,4,1 / 1,P,a,2,0,NA / 2,P,a,1,2,0 / 2,P,a,2,3,0",
-    "stations across": "Night,Pair,Plot,Species,St1,St2,Total / 1,P,a,GA,4,0,4 / ,,,GP,1,-,1 / 2,P,a,GA,2,3,5 / ,,,GP,0,0,0",
-    "numbered stations across": "Night,Pair,Plot,Species,1,2 / 1,P,a,GA,4,0 / 1,P,a,GP,1, / 2,P,a,GA,2,3 / 2,P,a,GP,0,0",
-    "nights across": "Pair,Plot,Station,Species,Night 1,Night 2 / P,a,1,GA,4,2 / P,a,2,GA,0,3 / P,a,1,GP,1,0 / P,a,2,GP,x,0",
+    "stations across": "Night,Pair,Plot,Species,St1,St2,Total / "
+    "1,P,a,GA,4,0,4 / ,,,GP,1,-,1 / 2,P,a,GA,2,3,5 / ,,,GP,0,0,0",
+    "numbered stations across": "Night,Pair,Plot,Species,1,2 / "
+    "1,P,a,GA,4,0 / 1,P,a,GP,1, / 2,P,a,GA,2,3 / 2,P,a,GP,0,0",
+    "nights across": "Pair,Plot,Station,Species,Night 1,Night 2 / "
+    "P,a,1,GA,4,2 / P,a,2,GA,0,3 / P,a,1,GP,1,0 / P,a,2,GP,x,0",
     "nights over species": {
         "Tracks": ",,,Night 1,,Night 2, / Pair,Plot,Station,GA,GP,GA,GP / P,a,1,4,1,2,0 / P,a,2,0,,3,0"
     },
