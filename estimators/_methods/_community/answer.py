@@ -18,11 +18,13 @@ def summary(findings: Findings) -> list[str]:
         return ["No regression could be fitted; the cautions say why."]
     if not findings.request.adjusted:
         return [_UNADJUSTED, "The published estimates alone often show competition where there is none."]
-    return findings.verdicts.reading
+    return [*findings.verdicts.reading, findings.blind_spot]
 
 
 def pair_reading(findings: Findings, focal: str, competitor: str) -> list[str]:
-    return findings.verdicts.of(focal, competitor).reading if findings.request.adjusted else [_UNADJUSTED]
+    if not findings.request.adjusted:
+        return [_UNADJUSTED]
+    return [*findings.verdicts.of(focal, competitor).reading, findings.blind_spot]
 
 
 def chance_button(findings: Findings, focal: str, competitor: str) -> list[Action]:
@@ -41,7 +43,7 @@ def answer_page(findings: Findings) -> Page:
     heading = f"Adjusted estimates over {counted(len(findings.request.panel.sessions), 'session')}"
     return Page(
         title=title,
-        reading=[*summary(findings), findings.blind_spot],
+        reading=summary(findings),
         actions=chance_button(findings, *next(iter(verdicts))) if len(verdicts) == 1 else [],
         figures=[matrix(findings, cells, heading, pair_link, caption)] if len(cells) else [],
         tables=[findings.verdicts.table()],

@@ -20,7 +20,8 @@ def shared_notes(findings: Findings, fewest_places: int) -> Iterator[Note]:
             f"Fewer than {fewest_places} {panel.unit}s were trapped in {sessions_named(thin)}, too few for a "
             f"regression across {panel.unit}s.",
         )
-    yield from _rare_species(findings)
+    if len(thin) < len(findings.sessions):
+        yield from _rare_species(findings)
     if findings.request.adjusted and len(findings.estimates):
         yield from _adjustment(findings)
 
@@ -44,7 +45,7 @@ def _rare_species(findings: Findings) -> Iterator[Note]:
         f"{name} ({counted(sessions - count, 'session')})" for name, count in fitted.items() if 0 < count < sessions
     ]
     parts = [f"in any session: {listed(never)}"] * bool(never) + [f"in some sessions: {listed(partly)}"] * bool(partly)
-    if parts and findings.sessions:
+    if parts:
         yield Note(
             "too_rare",
             f"Caught too seldom, or too evenly, to be fitted {'; and '.join(parts)}. More trap-nights would help.",

@@ -126,8 +126,9 @@ def _description(request: Request) -> str:
     if request.adjusted:
         unit = request.adjusted_panel.unit
         text += (
-            f" Adjusted estimates kept every {unit}, took N(t+1) − N(t) as the change, replaced M by its departure from "
-            f"the {unit}'s usual share of the catch, and allowed for the focal species' usual and earlier catches, with "
-            "errors clustered by site or, where sites were few, by blocks of neighbouring stations or runs of sessions."
+            f" Adjusted estimates kept every {unit}, took N(t+1) − N(t) as the change, replaced M by its departure "
+            f"from the {unit}'s usual share of the catch, and allowed for the focal species' usual and earlier "
+            "catches, with errors clustered by site or, where sites were few, by blocks of neighbouring stations or "
+            "runs of sessions."
         )
     return f"{text} Intervals are {request.confidence * 100:g}%."

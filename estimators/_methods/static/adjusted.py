@@ -25,6 +25,7 @@ from estimators._methods._community.groups import Groups
 from estimators._methods._community.request import Request
 from estimators._methods._community.slopes import Sums, Total, chance_meetings, gather, residuals
 from estimators._methods.static.habitat import Habitat, Habitats
+from estimators._stats.batched import Values
 from estimators._trust.basis import ADJUSTED
 
 _PLACES_PER_CONTROL = 10
@@ -41,28 +42,28 @@ class Adjustment:
         """The sessions in which most places had no other visit to be compared with."""
 
     def blocks(self) -> Iterator[Block]:
-        request, count = self._request, len(self._panel.study.species)
-        total, squares = Total(self._groups.count, request.focal, request.competitors), np.zeros(count)
-        for index, snapshot in enumerate(self._panel.snapshots):
-            focal, competitors = request.focal[snapshot.caught[request.focal]], request.competitors
-            competitors = competitors[snapshot.caught[competitors]]
+        request, snapshots = self._request, self._panel.snapshots
+        total = Total(self._groups.count, request.focal, request.competitors)
+        # The sums of squares of the focal species and of the competitor, over the sessions that had both.
+        squares = np.zeros((2, len(request.focal), len(request.competitors)))
+        for index, snapshot in enumerate(snapshots):
+            rows, columns = snapshot.caught[request.focal], snapshot.caught[request.competitors]
+            focal, competitors = request.focal[rows], request.competitors[columns]
             if not len(focal) or not len(competitors):
                 continue
-            sums, spread = self._sums(index, focal, competitors), np.zeros(count)
-            spread[request.species] = snapshot.density(request.species).var(axis=0) * len(snapshot.places)
+            sums = self._sums(index, focal, competitors)
+            own, other = (snapshot.density(kind).var(axis=0) * len(snapshot.places) for kind in (focal, competitors))
+            spread = np.array(np.broadcast_arrays(own[:, None], other))
+            squares[:, np.flatnonzero(rows)[:, None], np.flatnonzero(columns)] += spread
             # Departures from a mean of k visits repeat each other, and hold the information of k − 1.
-            visits = 1 if snapshot.session in self.visited_once else len(window(index, len(self._panel.snapshots)))
+            visits = 1 if snapshot.session in self.visited_once else len(window(index, len(snapshots)))
             total.add(replace(sums, variance=sums.variance * visits / max(visits - 1, 1)), focal, competitors)
-            squares += spread
-            yield self._block(snapshot.session, sums, focal, competitors, spread)
-        yield self._block(None, total.sums, request.focal, request.competitors, squares)
+            yield Block(ADJUSTED, snapshot.session, focal, competitors, self._competition(sums, spread))
+        yield Block(ADJUSTED, None, request.focal, request.competitors, self._competition(total.sums, squares))
 
-    def _block(
-        self, session: str | None, sums: Sums, focal: np.ndarray, competitors: np.ndarray, squares: np.ndarray
-    ) -> Block:
-        spread = np.sqrt(np.where(squares > 1e-12, squares, np.nan))
-        factor = spread[competitors] / spread[focal, None] if self._standardise else 1.0
-        return Block(ADJUSTED, session, focal, competitors, sums.values().scaled(-factor))
+    def _competition(self, sums: Sums, squares: np.ndarray) -> Values:
+        own, other = np.where(squares > 1e-12, squares, np.nan)
+        return sums.values().scaled(-np.sqrt(other / own) if self._standardise else -1.0)
 
     def _sums(self, index: int, focal: np.ndarray, competitors: np.ndarray) -> Sums:
         snapshot, species = self._panel.snapshots[index], np.concatenate([focal, competitors])

@@ -22,6 +22,11 @@ _CAVEAT = (
     "This measures whether two species keep apart, which need not be competition and does not show which one gives "
     "way. An unmeasured change of habitat or a shared predator can do the same."
 )
+_NO_HABITAT = Note(
+    "no_habitat_variables",
+    "No habitat variable could be used, so the published estimate is the plain regression of one species on the other "
+    "(Schoener). Add habitat variables to the Stations table, or assign habitats.",
+)
 
 
 def static(
@@ -39,12 +44,7 @@ def static(
     habitats = Habitats(panel, variables)
     habitat_notes = list(habitats.notes()) if variant != "schoener" else []
     if variant != "schoener" and not habitats.any_usable:
-        variant = "schoener"
-        text = (
-            "No habitat variable could be used, so the published estimate is the plain regression of one species on "
-            "the other (Schoener). Add habitat variables to the Stations table, or assign habitats."
-        )
-        habitat_notes.append(Note("no_habitat_variables", text))
+        variant, habitat_notes = "schoener", [*habitat_notes, _NO_HABITAT]
 
     blocks: list[Block] = []
     passes = len(panel.snapshots) * (1 + 3 * request.adjusted) + 3

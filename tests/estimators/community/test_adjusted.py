@@ -97,6 +97,17 @@ def test_the_static_estimate_is_the_slope_between_residuals_from_each_sites_tabl
     assert found.value == pytest.approx(-fit(left["A"], left["B"]).params[1])
 
 
+def test_sessions_without_the_competitor_do_not_change_the_scale_of_the_estimate_over_all():
+    rows = census().drop(columns=VARIABLES)
+    rows.loc[rows["session"] > 2, "B"] = 0
+    raw, scaled = (
+        one(run("static", study_of(rows), standardise=flag), "competition_adjusted", session=None).value
+        for flag in (False, True)
+    )
+    variances = rows[rows["session"] <= 2].groupby("session")[["A", "B"]].var().sum()
+    assert scaled == pytest.approx(raw * np.sqrt(variances["B"] / variances["A"]))
+
+
 def test_species_that_hardly_meet_get_no_adjusted_estimate():
     rows = census().assign(C=0)
     rows.loc[[0, 70], "C"] = 1

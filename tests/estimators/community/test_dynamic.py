@@ -74,6 +74,7 @@ def test_a_ricker_series_at_a_lone_site_gives_back_its_parameters():
     ]
     assert found == pytest.approx([0.6, 0.8, 1000], rel=0.03)
     assert result.options["series_site"] == "Wadi"
+    assert "too_rare" not in codes(result)
 
 
 def test_the_competitor_must_be_there_first_and_the_focal_species_both_times():

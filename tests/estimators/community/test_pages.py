@@ -31,7 +31,8 @@ def harmful():
 def test_the_first_page_gives_the_verdict(method, harmful):
     result = run(method, harmful)
     page = result.views[0].page()
-    assert "Gerbil harms Mouse" in page.reading[0] == result.reading[0]
+    assert page.reading == result.reading
+    assert re.search("evidence that Gerbil .* Mouse", page.reading[0])
     assert len(table(page, "Verdicts")) == 6
     (action,) = view(result, "pair").page().actions
     assert action.method == "chance"
