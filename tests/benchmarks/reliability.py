@@ -111,28 +111,34 @@ ISODAR_COLUMNS = {
 
 
 def competition_row(method, design, conditions, studies):
-    trial, tables, false_verdicts = TRIALS[method], [], []
-    for seed in range(2 * studies):
-        real = seed >= studies
-        world = trial.simulate(design, conditions, seed, real)
-        options = trial.options(design) | ({"competitors": "M"} if real else {})
-        if METHODS[method].obstacle(world.study, options):
-            continue
-        found = run(method, world.study, **options).estimates
-        if real:
-            truth = world.truth[world.truth["quantity"] == "competition"][[*LABELS, "value"]]
-            found = found.fillna({"habitat": ""}).merge(truth.fillna("").rename(columns={"value": "truth"}), on=LABELS)
-        else:
-            false_verdicts.append(any(v.finding.is_effect for v in judge(found, basis_of(method)).by_pair.values()))
-        tables.append(found.assign(study=seed, null=0.0, **({} if real else {"truth": 0.0})))
-    if not tables:
+    trial = TRIALS[method]
+    none, real = (
+        [estimates(method, design, conditions, seed, real) for seed in range(real * studies, (real + 1) * studies)]
+        for real in (False, True)
+    )
+    if none[0] is None:
         return {}
-    table = pd.concat(tables)
+    table = pd.concat([*(found.assign(truth=0.0) for found in none), *(found.dropna(subset="truth") for found in real)])
     row = {
         heading: scored(table[(table["quantity"] == quantity) & (table["session"].notna() == by_session)], heading)
         for heading, (quantity, by_session) in trial.columns.items()
     }
-    return row | {"Any false verdict": percent(pd.Series(false_verdicts), range(len(false_verdicts)), most=0.05)}
+    basis = basis_of(method)
+    fooled = [any(verdict.finding.is_effect for verdict in judge(found, basis).by_pair.values()) for found in none]
+    back = pd.concat(real).query("focal == 'M' and quantity == @basis.quantity and session.isna()")
+    row["False verdict"] = percent(pd.Series(fooled), range(studies), most=0.05)
+    return row | {"Reverse": percent(back["p"] < 0.05, back["study"]) if len(back) else "no test"}
+
+
+def estimates(method, design, conditions, seed, real):
+    """Of one simulated study, with the `truth` where M has an effect. None if the method cannot run on the design."""
+    trial = TRIALS[method]
+    world, options = trial.simulate(design, conditions, seed, real), trial.options(design)
+    if METHODS[method].obstacle(world.study, options):
+        return None
+    found = run(method, world.study, **options).estimates
+    truth = world.truth[world.truth["quantity"] == "competition"][[*LABELS, "value"]].rename(columns={"value": "truth"})
+    return found.fillna({"habitat": ""}).merge(truth.fillna(""), "left", LABELS).assign(study=seed, null=0.0)
 
 
 def isodar_row(design, conditions, studies):
@@ -185,7 +191,7 @@ def main():
     asked = parser.parse_args()
     worlds = {n: w for n, w in WORLDS.items() if any(word.lower() in n.lower() for word in asked.world or [""])}
     for method in asked.method or ["isodar", *TRIALS]:
-        headings = list(ISODAR_COLUMNS) if method == "isodar" else [*TRIALS[method].columns, "Any false verdict"]
+        headings = list(ISODAR_COLUMNS) if method == "isodar" else [*TRIALS[method].columns, "False verdict", "Reverse"]
         print(f"\n{method}\n\n| World | {' | '.join(headings)} |\n|{'---|' * (len(headings) + 1)}")
         for name, world in worlds.items():
             row = (
