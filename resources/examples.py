@@ -35,7 +35,7 @@ EXAMPLES = (
         "The ghost of competition",
         "Two voles that compete, and so keep to different habitats when they are few.",
         _WORKBOOKS / "ghost.xlsx",
-        ("multispecies_isodar", "isoclines"),
+        ("isoclines", "isodar"),
         {"isoclines": {"basis": "published"}},
     ),
     Example(

@@ -46,14 +46,14 @@ def woodland() -> Contents:
 
 
 def ghost() -> Contents:
-    vole = Settler(name="", intercept=12, slope=1.3, alpha=0.5, beta=0.5, animals=110, swings=0.6, whim=4)
+    vole = Settler(name="", intercept=25, slope=1.3, alpha=0.45, beta=0.45, animals=120, swings=0.35, whim=6)
     voles = [
         replace(vole, name="Marsh vole", competitor="Heath vole"),
         replace(vole, name="Heath vole", competitor="Marsh vole", prefers=1),
     ]
     design = Design(sites=14, rows=8, columns=10, sessions=10, start=date(2019, 6, 3), gap=timedelta(weeks=26))
     habitats = ("Marsh", "Heath")
-    world = simulate_habitats(voles, design, Conditions(patchiness=0.2), seed=2, habitats=habitats)
+    world = simulate_habitats(voles, design, Conditions(patchiness=0.1), seed=1, habitats=habitats)
     truth = [
         *_isodars(voles, habitats),
         "When both are few, each has its own habitat to itself. They then never meet, although they compete.",

@@ -36,7 +36,7 @@ class Basis:
     echo: str = ""
 
 
-# In the order in which they are believed: experiments, then what can show who gives way, then mere association.
+# In the order in which they are believed: experiments, then habitat choice and growth, then mere association.
 BASES: Mapping[str, Basis] = {
     "removal": Basis(
         name="Removal experiment",
@@ -56,7 +56,7 @@ BASES: Mapping[str, Basis] = {
     ),
     "multispecies_isodar": Basis(
         name="Multi-species isodar",
-        measures="how far the competitor shifts a species from one habitat to the other",
+        measures="how far two species shift each other between habitats, though not for certain which gives way",
         trap="with noisy counts the competitor stands in for how good a site is",
         remedy="More sites and sessions would help, with more trap-nights in each habitat.",
         echo="An effect that shows both ways may be real in only one, and its size may be overstated.",

@@ -143,7 +143,7 @@ class _Overview:
                 Table(
                     "What each measures",
                     pd.DataFrame(meanings, columns=["Method", "Measures", "Scale"]),
-                    "The most believable come first: experiments, then the censuses that can tell who gives way.",
+                    "The most believable come first: experiments, then habitat choice and growth, then association.",
                 ),
             ],
         )

@@ -119,7 +119,10 @@ def headline(verdicts: Sequence[Verdict]) -> str:
     if len(verdicts) <= 1:
         return verdicts[0].headline if verdicts else "No pair of species could be tested."
     findings, effects = {v.finding for v in verdicts}, [v for v in verdicts if v.finding.is_effect]
-    claims = list(dict.fromkeys(verdict.claim for verdict in effects))
+    # That two species keep apart is no news once it is known which one gives way.
+    known = {frozenset((v.focal, v.competitor)) for v in effects if v.basis.directed}
+    news = (v for v in effects if v.basis.directed or frozenset((v.focal, v.competitor)) not in known)
+    claims = list(dict.fromkeys(verdict.claim for verdict in news))
     if len(claims) > _MOST_NAMED:
         share = f"{len(effects):,} of {len(verdicts):,} pairs"
         return f"There is evidence of an effect in {share}, most clearly that {claims[0]}."

@@ -75,7 +75,7 @@ class Weighed:
         if len(self.voices) == 1:
             return "Only one method"
         if len(self.agreeing) == len(self.voices):
-            return f"All {len(self.voices)} agree"
+            return "Both agree" if len(self.voices) == 2 else f"All {len(self.voices)} agree"
         return f"{len(self.agreeing)} of {len(self.voices)} agree" + f", {len(self.opposed)} against" * bool(
             self.opposed
         )

@@ -1,7 +1,7 @@
 """What the simulations show, in words and figures."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,10 +10,10 @@ import pandas as pd
 from estimators._methods.chance.outcomes import Outcome
 from estimators._trust.discovery import q_values
 from estimators._words import listed, number, p_value, span
-from estimators.figure import INK, MUTED, Axis, Bars, Figure, Intervals, Layer, Link, Points, Rule
+from estimators.figure import INK, Axis, Bars, Figure, Intervals, Layer, Line, Link, Points, Rule
 from estimators.result import Page, Selector, Table, View
 
-_BINS = 24
+_BINS = 36
 _APART = 0.16
 _KINDS = {False: "As published", True: "Adjusted"}
 _COLOURS = {False: 1, True: 0}
@@ -44,8 +44,8 @@ class Pages:
         if competition:
             reading.append(
                 f"In {self.studies:,} simulated studies like yours, {self.competitor} had no effect on {self.focal}. "
-                f"The published tests still found competition {_rates(competition, adjusted=False)}, and the adjusted "
-                f"ones {_rates(competition, adjusted=True)}. A fair test would in {_percent(competition[0].alpha / 2)}."
+                f"Competition was found all the same {listed(_rates(competition))}. A fair test would find it in "
+                f"{_percent(competition[0].alpha / 2)}, and benefit as often."
             )
         if said := [f"{_feature(o)} in {_percent(o.alarms)}" for o in isodar if not o.is_adjusted]:
             reading.append(
@@ -79,7 +79,11 @@ class Pages:
 
     def _answer_page(self) -> Page:
         subjects = list(self.by_subject.values())
-        figures = [self._alarms(), self._places()] if len(subjects) > 1 else [_histogram(subjects[0])]
+        figures = [_histogram(own) for own in subjects]
+        if len(subjects) > 2:
+            # An isodar's intercept would dwarf the coefficients on one axis.
+            competition = replace(self, outcomes=[outcome for outcome in self.outcomes if outcome.is_competition])
+            figures = [self._alarms(), competition._places()]
         return Page(title="Could chance do this?", reading=self.reading, figures=figures, tables=[_table(subjects)])
 
     def _one_page(self, subject: str) -> Page:
@@ -121,34 +125,33 @@ class Pages:
             low, high = np.transpose([outcome.usual for outcome in own])
             name = f"By chance, {_KINDS[adjusted].lower()}"
             layers.append(Intervals(rows, low, high, horizontal=True, name=name, colour=_COLOURS[adjusted]))
-            observed, labels = [outcome.observed for outcome in own], list(map(_sentence, own))
-            layers.append(Points(observed, rows, name="Your result" * (len(layers) == 2), colour=INK, labels=labels))
+        marked = [(row, outcome) for _, rows, own in self._kinds() for row, outcome in zip(rows, own, strict=True)]
+        x, y, labels = zip(*((outcome.observed, row, _sentence(outcome)) for row, outcome in marked), strict=True)
+        layers.append(Points(x, y, name="Your result", colour=INK, labels=labels))
         caption = f"A line holds {_percent(1 - self.outcomes[0].alpha)} of the simulated estimates."
-        level = Axis("Estimate, on each method's own scale")
+        level = Axis("Competition coefficient, on each method's own scale")
         return Figure("Your result among the simulated ones", level, self._axis(), layers, caption=caption)
 
 
 def _histogram(outcomes: Sequence[Outcome]) -> Figure:
     """The rare wild estimate is counted in the bar at the end, so that it does not squeeze the rest."""
     ends = [end for outcome in outcomes for end in (*np.quantile(outcome.values, [0.01, 0.99]), outcome.observed)]
-    edges = np.histogram_bin_edges(ends, _BINS * 2)
-    width, layers = (edges[1] - edges[0]) / len(outcomes), []
+    edges = np.histogram_bin_edges(ends, _BINS)
+    width = (edges[1] - edges[0]) / len(outcomes)
+    counts = [np.histogram(np.clip(outcome.values, edges[0], edges[-1]), edges)[0] for outcome in outcomes]
+    top, layers = 1.1 * np.max(counts), list[Layer]()
     for index, outcome in enumerate(outcomes):
-        counts = np.histogram(np.clip(outcome.values, edges[0], edges[-1]), edges)[0]
-        kind, colour = _KINDS[outcome.is_adjusted].lower(), _COLOURS[outcome.is_adjusted]
-        layers.append(
-            Bars(edges[:-1] + (index + 0.5) * width, counts, width=width, name=f"By chance, {kind}", colour=colour)
-        )
-        layers.append(Rule(outcome.observed, slope=None, name=f"Your result, {kind}", colour=colour))
+        kind, colour, yours = _KINDS[outcome.is_adjusted].lower(), _COLOURS[outcome.is_adjusted], outcome.observed
+        layers += [
+            Bars(
+                edges[:-1] + (index + 0.5) * width, counts[index], width=width, name=f"By chance, {kind}", colour=colour
+            ),
+            Line([yours, yours], [0, top], colour=INK, weight="thin"),
+            Points([yours], [top], name=f"Your result, {kind}", colour=colour, large=True, labels=[_sentence(outcome)]),
+        ]
     first = outcomes[0]
-    quantity = "Competition coefficient (above zero: harm)" if first.is_competition else first.subject
-    unseen = Points([outcome.observed for outcome in outcomes], [0] * len(outcomes), colour=MUTED, large=True)
-    return Figure(
-        f"{first.subject}: your result among the simulated ones",
-        Axis(quantity),
-        Axis("Simulated studies"),
-        [*layers, unseen],
-    )
+    level = Axis("Competition coefficient (above zero: harm)" if first.is_competition else first.subject)
+    return Figure(f"{first.subject}: your result among the simulated ones", level, Axis("Simulated studies"), layers)
 
 
 def _table(subjects: Sequence[Sequence[Outcome]]) -> Table:
@@ -157,8 +160,8 @@ def _table(subjects: Sequence[Sequence[Outcome]]) -> Table:
         {
             "Method": outcome.subject,
             "Kind": _KINDS[outcome.is_adjusted] + ", by session" * outcome.by_session,
-            "Significant (%)": round(100 * outcome.alarms, 1),
-            "Harm (%)": round(100 * outcome.harm, 1) if outcome.is_competition else np.nan,
+            "Significant (%)": round(100 * outcome.alarms),
+            "Harm (%)": round(100 * outcome.harm) if outcome.is_competition else np.nan,
             "Your estimate": outcome.observed,
             "Chance, from": outcome.usual[0],
             "Chance, to": outcome.usual[1],
@@ -189,11 +192,10 @@ def _feature(outcome: Outcome) -> str:
     return "an intercept" if outcome.quantity == "intercept" else "a slope other than 1"
 
 
-def _rates(outcomes: Sequence[Outcome], *, adjusted: bool) -> str:
-    rates = sorted(outcome.harm for outcome in outcomes if outcome.is_adjusted == adjusted)
-    if not rates:
-        return "could not be made"
-    return "in " + " to ".join(dict.fromkeys([_percent(rates[0]), _percent(rates[-1])])) + " of cases" * (not adjusted)
+def _rates(outcomes: Sequence[Outcome]) -> Iterator[str]:
+    for adjusted, kind in ((False, "published"), (True, "adjusted")):
+        if rates := sorted(outcome.harm for outcome in outcomes if outcome.is_adjusted == adjusted):
+            yield f"by {' to '.join(dict.fromkeys(map(_percent, (rates[0], rates[-1]))))} of the {kind} tests"
 
 
 def _percent(share: float) -> str:
