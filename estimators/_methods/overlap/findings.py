@@ -153,6 +153,7 @@ def _with_limits(value: np.ndarray, draws: np.ndarray, confidence: float, bounds
     ordered = np.sort(draws, axis=0)
     low, median, high = ordered[np.round((len(draws) - 1) * (0.5 + np.array([-0.5, 0, 0.5]) * confidence)).astype(int)]
     se = draws.std(axis=0, ddof=1)
+    se[se < 1e-12] = np.nan  # draws that cannot vary, as when nothing is shared, would claim certainty
     limits = (np.where(np.isnan(se), np.nan, np.clip(value + end - median, *bounds)) for end in (low, high))
     return Measured(value, se, *limits)
 

@@ -18,7 +18,7 @@ CONCLUSION = (
     "Overlap suggests where to look for competition; it is not a competition coefficient. Species may share a "
     "resource because it is plentiful, or differ because they compete."
 )
-FEW_ITEMS = 30
+WELL_SAMPLED = 30
 
 
 def guild_notes(periods: Sequence[Period]) -> Iterator[Note]:
@@ -29,9 +29,11 @@ def guild_notes(periods: Sequence[Period]) -> Iterator[Note]:
     if names := _gathered(periods, _disjoint_pairs):
         yield Note("nothing_shared", f"No resource is shared by {names}, so their overlap is zero.", Level.INFO)
     if names := _gathered(
-        periods, lambda use: _where(use.species, use.counted & (use.numbers.sum(axis=1) < FEW_ITEMS))
+        periods, lambda use: _where(use.species, use.counted & (use.numbers.sum(axis=1) < WELL_SAMPLED))
     ):
-        text = f"Fewer than {FEW_ITEMS} items were counted for {names}. Small samples understate overlap and breadth."
+        text = (
+            f"Fewer than {WELL_SAMPLED} items were counted for {names}. Small samples understate overlap and breadth."
+        )
         yield Note("few_items", text)
     if not all(period.use.counted for period in periods):
         text = (
@@ -107,8 +109,8 @@ def habitat_notes(study: Study, use: Use) -> Iterator[Note]:
 
 def _missing_inputs(use: Use) -> Iterator[Note]:
     if lacking := {index.code: needs for index in INDICES if (needs := index.lacking(use))}:
-        needs = dict.fromkeys(need.value for needs in lacking.values() for need in needs)
-        text = f"{len(lacking)} of the {len(INDICES)} indices need more data: {'; '.join(needs)}."
+        wanted = dict.fromkeys(need.value for needs in lacking.values() for need in needs)
+        text = f"{len(lacking)} of the {len(INDICES)} indices need more data: {'; '.join(wanted)}."
         yield Note("indices_unavailable", text, Level.INFO)
 
 
@@ -140,7 +142,7 @@ def _where(names: Sequence[str], flags: np.ndarray) -> list[str]:
 
 
 def _eaten(use: Use) -> np.ndarray:
-    return ((use.numbers > 0) | (use.masses > 0)).any(axis=0)
+    return np.logical_or.reduce((use.numbers > 0) | (use.masses > 0))
 
 
 def _unknown_among(names: Sequence[str], values: np.ndarray, wanted: np.ndarray) -> list[str]:

@@ -8,8 +8,9 @@ import pandas as pd
 from estimators._methods.overlap.figures import null_histogram, pair_map, use_map
 from estimators._methods.overlap.findings import COMBINED, Period, Settings, TwoDimensions
 from estimators._methods.overlap.indices import INDICES
-from estimators._methods.overlap.notes import FEW_ITEMS, powerless
+from estimators._methods.overlap.notes import WELL_SAMPLED, powerless
 from estimators._methods.overlap.null_models import MODELS
+from estimators._methods.overlap.use import FEWEST_ITEMS
 from estimators._words import counted, number, p_value
 from estimators.result import Page, Table
 
@@ -21,7 +22,7 @@ def overlap_headline(period: Period, title: str | None = None) -> str:
     index = next((index for index in period.indices if index.title == title), period.pianka)
     values = period.measured["morisita_horn" if title == MORISITA_HORN else index.quantity].value
     use, wanted = period.use, period.settings.pairs(period.use.species) & ~np.isnan(values)
-    sampled = (use.numbers.sum(axis=1) >= FEW_ITEMS) | (not use.counted)
+    sampled = (use.numbers.sum(axis=1) >= WELL_SAMPLED) | (not use.counted)
     sound = wanted & np.outer(sampled, sampled)
     if not wanted.any():
         return "None of the chosen pairs can be compared."
@@ -51,7 +52,12 @@ def overlap_page(period: Period, when: str, title: str) -> Page:
     caption = ""
     if period.use.counted:
         table["Lower limit"], table["Upper limit"] = found.low[rows, columns], found.high[rows, columns]
-        caption = f"{period.settings.confidence * 100:g}% limits, from resampling each species' items."
+        items = period.use.numbers.sum(axis=1).astype(int)
+        table["Smaller sample"] = np.minimum(items[rows], items[columns])
+        caption = (
+            f"{period.settings.confidence * 100:g}% limits, from resampling each species' items. There are none with "
+            f"fewer than {FEWEST_ITEMS} items, or where resampling cannot vary the overlap."
+        )
     return Page(
         title=heading,
         reading=[overlap_headline(period, title), "That suggests where to look for competition, but does not show it."],

@@ -6,6 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+FEWEST_ITEMS = 10
+"""For an interval."""
+
 
 class Need(Enum):
     """An input that an index may lack, and where the user supplies it."""
@@ -80,9 +83,13 @@ class Use:
         return bool(np.isnan(known[need]).all())
 
     def resampled(self, draws: int, generator: np.random.Generator) -> "Use":
-        """Each species' items drawn again with replacement. An item keeps its mass."""
+        """Each species' items drawn again with replacement. An item keeps its mass.
+
+        A handful of items says nothing of what was missed, so such a species' draws are NaN.
+        """
         items = np.round(self.numbers.sum(axis=1)).astype(int)
         numbers = generator.multinomial(items, self.by_number, (draws, len(items))).astype(float)
+        numbers[:, items < FEWEST_ITEMS] = np.nan
         return replace(self, numbers=numbers, masses=numbers * (self.masses / np.maximum(self.numbers, 1)))
 
 

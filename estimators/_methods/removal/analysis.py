@@ -1,5 +1,6 @@
 """Every species' response to a removal, gathered into a result."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +10,7 @@ import pandas as pd
 from estimators._densities import settle_scale
 from estimators._estimates import Estimate, estimate_table, readable
 from estimators._methods.removal.design import settle_design
-from estimators._methods.removal.effects import Effects, estimate_effects
+from estimators._methods.removal.effects import FEWEST_ANIMALS, Effects, estimate_effects
 from estimators._methods.removal.experiment import Experiment, gather
 from estimators._methods.removal.figures import responses, through_time
 from estimators._methods.removal.ranks import RankTest, mann_whitney
@@ -120,6 +121,10 @@ class _Findings:
         return dict(zip(self.caught, q_values([self.effects.effect(name).p for name in self.caught]), strict=True))
 
     @cached_property
+    def tested(self) -> list[str]:
+        return [name for name in self.caught if not math.isnan(self.corrected[name])]
+
+    @cached_property
     def clear(self) -> list[str]:
         """The species that responded significantly, the most abundant first."""
         return [name for name in self.caught if self.corrected[name] < 1 - self.effects.confidence]
@@ -151,8 +156,9 @@ class _Findings:
     def _tally(self) -> str:
         if self.effects.values[self.removed] >= 0:
             return f"The removal did not reduce {self.removed}, so it says nothing of competition."
-        if not self.effects.testable:
-            return f"There are too few sites to test any response to the removal of {self.removed}."
+        if not self.tested:
+            lack = "animals" if self.effects.testable else "sites"
+            return f"There are too few {lack} to test any response to the removal of {self.removed}."
         rose = [name for name in self.clear if self.effects.values[name] > 0]
         fell = [name for name in self.clear if name not in rose]
         changes = [f"{listed(names)} {verb}" for names, verb in ((rose, "rose"), (fell, "fell")) if names]
@@ -162,6 +168,9 @@ class _Findings:
         if absent := [species for species in self.focal if species not in self.caught]:
             text = f"{listed(absent)}: never caught on these sites in these sessions, so there is no effect to measure."
             yield Note("species_absent", text, Level.INFO)
+        if rare := [species for species in self.caught if species not in self.tested and self.effects.testable]:
+            text = f"{listed(rare)}: fewer than about {FEWEST_ANIMALS} animals were caught, too few for a test."
+            yield Note("species_too_rare", text, Level.INFO)
         if not self.focal:
             yield Note("no_focal_species", "Choose a species other than the one removed, to measure its response.")
         if len(self.experiment.design.removed) > 1:
@@ -169,7 +178,7 @@ class _Findings:
             yield Note("removed_together", text, Level.INFO)
 
     def views(self) -> list[View]:
-        ranked = list(dict.fromkeys([*self.clear, *self.caught]))
+        ranked = list(dict.fromkeys([*self.clear, *sorted(self.tested, key=self.corrected.__getitem__), *self.caught]))
         views = [View("all", "All species", self._all_page)] * (len(ranked) > 1)
         printed = (self.clear or ranked)[:_MOST_HIGHLIGHTS]
         if ranked:
@@ -189,13 +198,16 @@ class _Findings:
         table = pd.DataFrame(
             rows, columns=["Species", "Effect", "p", "p corrected", "Coefficient", "Lower limit", "Upper limit"]
         )
-        detail = f"That allows for testing {len(rows)} species at once, some of which would seem to respond by chance."
+        detail = f"That allows for testing {len(self.tested)} species at once."
+        passing = [name for name in self.tested if self.effects.effect(name).significant(self.effects.confidence)]
+        if doubtful := [name for name in passing if name not in self.clear]:
+            detail += f" Tested alone, {listed(doubtful)} would pass, but among so many that could be chance."
         caption = f"The coefficient is the gain in each species for each {self.removed} fewer."
         return Page(
             title=f"Removal of {self.removed}",
-            reading=[self._tally(), *[detail] * self.effects.testable],
+            reading=[self._tally(), *[detail] * (len(self.tested) > 1)],
             actions=self._actions(),
-            figures=[responses(self.caught, self.experiment, self.effects)],
+            figures=[responses(self.tested or self.caught, self.experiment, self.effects)],
             tables=[Table("Responses", table, caption)],
         )
 

@@ -28,7 +28,7 @@ _BASELINE = re.compile(r"^(before|pre|baseline|setup)\b")
 # counting noise, and nearly every treated site has fewer than nearly every control.
 _REDUCED, _NEARLY_ABSENT = 0.7, 0.25
 _NOISE_MULTIPLE = 3
-_SITES_AGREEING = 0.9
+_NEARLY_ALL, _MOST = 0.9, 0.75
 
 
 @dataclass(frozen=True)
@@ -152,10 +152,11 @@ def _evidently_removed(study: Study, treated: Sequence[str], control: Sequence[s
     deficit = (weight * expected - caught) / np.sqrt((caught + weight**2 * expected).clip(lower=1e-9))
     left = caught / (weight * expected)
     rates = census.counts.div(effort, axis=0).to_numpy()
-    agreeing = (rates[groups[0]][:, None] < rates[groups[1]]).mean(axis=(0, 1))
-    reduced = deficit[(deficit >= _NOISE_MULTIPLE) & (left <= _REDUCED) & (agreeing >= _SITES_AGREEING)]
+    agreeing = (1 + np.sign(rates[groups[1]] - rates[groups[0]][:, None]).mean(axis=(0, 1))) / 2
+    reduced = deficit[(deficit >= _NOISE_MULTIPLE) & (left <= _REDUCED) & (agreeing >= _NEARLY_ALL)]
+    vanished = (deficit >= _NOISE_MULTIPLE) & (left <= _NEARLY_ABSENT) & (agreeing >= _MOST)
     if reduced.empty:
         raise AnalysisError(
             f"Choose the species that was removed (competitors): none is plainly scarcer in {listed(treated)}."
         )
-    return [name for name in reduced.index if name == reduced.idxmax() or left[name] <= _NEARLY_ABSENT]
+    return [name for name in study.species if name == reduced.idxmax() or vanished[name]]

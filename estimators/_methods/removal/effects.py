@@ -9,6 +9,9 @@ import pandas as pd
 from estimators._methods.removal.experiment import Experiment
 from estimators._stats.inference import Inference, t_critical
 
+FEWEST_ANIMALS = 10
+"""For a test. Rarer species could hardly pass one, and would only dilute the tests of the others."""
+
 
 @dataclass(frozen=True, eq=False)
 class Effects:
@@ -17,7 +20,7 @@ class Effects:
     Errors come from leaving out each site g in turn: V = Σ (1 − h_g)(θ₋g − θ)(θ₋g − θ)′, with h_g the site's share of
     its group. For equally trapped sites that is s₁²/n₁ + s₂²/n₂. Degrees of freedom are Satterthwaite's for n₁ and n₂
     sites that vary alike (Bell and McCaffrey's rule), so two sites of each give two. With one site in a group there is
-    no error: `covariance` is NaN.
+    no error, and nor is there for a very rare species: the variance is NaN.
 
     A few sites can agree by luck, so no variance is taken so small that its interval would be narrower than the one
     that counting noise alone gives.
@@ -52,7 +55,7 @@ class Effects:
         if abs(fall) < 1e-12:
             return Inference(math.nan)
         value, p = -response / fall, self.effect(focal).p
-        if fall > 0 or math.isnan(p):
+        if fall > 0 or math.isnan(p + self.effect(removed).p):
             return Inference(value)
         (own, shared), (_, other) = self.covariance.loc[[focal, removed], [focal, removed]].to_numpy()
         se = math.sqrt(max(own + 2 * value * shared + value**2 * other, 0)) / -fall
@@ -78,6 +81,8 @@ def estimate_effects(experiment: Experiment, confidence: float) -> Effects:
     sizes = by_site_and_cell(np.ones(len(units)))
     totals = sizes.sum(axis=0)
     covariance, df = np.full((len(species), len(species)), np.nan), 0.0
+    # Whatever the counts were divided by, (Σ density)²/Σ counting variance is about the number of animals.
+    too_rare = (values.sum() ** 2 < FEWEST_ANIMALS * (1 - 1e-9) * experiment.noise.sum()).to_numpy()
     if (sizes < totals).all():
         sums = np.stack([by_site_and_cell(values[name].to_numpy()) for name in species], axis=2)
         excess = (sums - sizes[..., None] * means.to_numpy()) / (totals - sizes)[..., None]
@@ -85,7 +90,7 @@ def estimate_effects(experiment: Experiment, confidence: float) -> Effects:
         covariance, df = shifts.T @ shifts, min(_degrees_of_freedom(sizes[:, -2:]), sites - 1)
         counting = totals[cell] ** -2.0 @ experiment.noise.to_numpy()
         floor = counting * (t_critical(1e9, confidence) / t_critical(df, confidence)) ** 2
-        np.fill_diagonal(covariance, np.maximum(covariance.diagonal(), floor))
+        np.fill_diagonal(covariance, np.where(too_rare, np.nan, np.maximum(covariance.diagonal(), floor)))
     effects = pd.Series(signs @ means.to_numpy(), species)
     return Effects(means, effects, pd.DataFrame(covariance, species, species), float(df), int(sites), confidence)
 

@@ -25,7 +25,8 @@ def headline(focal: str, removed: str, effects: Effects, *, clear: bool) -> str:
         return f"{focal} was never caught on these sites."
     change = "rose" if response.value > 0 else "fell" if response.value < 0 else "did not change"
     if math.isnan(response.p):
-        return f"{focal} {change} where {removed} was removed, but these sites allow no test."
+        lack = "it was too rare" if effects.testable else "the sites are too few"
+        return f"{focal} {change} where {removed} was removed, but {lack} for a test."
     if response.p >= _SUGGESTIVE * (1 - effects.confidence):
         return f"No clear response of {focal} to the removal of {removed}."
     if not clear:

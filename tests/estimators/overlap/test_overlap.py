@@ -124,6 +124,12 @@ def test_empty_diets_specialists_and_tiny_tables_get_notes():
     assert_presentable(result)
 
 
+def test_a_handful_of_items_gives_no_interval():
+    result = only(listed({"A": [40, 10], "B": [20, 50], "C": [2, 1]}))
+    limits = [one(result, "overlap_a3", focal="A", competitor=other)["low"] for other in "BC"]
+    assert list(np.isnan(limits)) == [False, True]
+
+
 def captures():
     counts = listed({"Fox": [30, 10], "Owl": [10, 30]}, "count").rename(columns={"resource": "site"}).assign(session=1)
     return {

@@ -74,8 +74,17 @@ def test_sites_that_differ_by_themselves_seldom_raise_a_false_alarm(treated, con
 
 def test_sites_that_agree_by_luck_prove_nothing():
     table = records(treated=2, controls=2, sessions=2, stations=1).query("session == 2")
-    table.loc[table["species"] == "Mouse", "count"] = [1, 1, 0, 0]
+    table.loc[table["species"] == "Mouse", "count"] = [8, 8, 5, 5]
     assert one(run("removal", study(table), competitors="Vole"), "removal_effect", focal="Mouse")["p"] > 0.05
+
+
+def test_a_very_rare_species_is_not_tested_and_does_not_dilute_the_rest():
+    table = records()
+    result = run("removal", study(pd.concat([table, table[:1].assign(species="Shrew", count=3)])))
+    rows = result.views[0].page().tables[0].rows.set_index("Species")
+    assert "species_too_rare" in codes(result)
+    assert np.isnan(rows.at["Shrew", "p"])
+    assert rows.at["Mouse", "p corrected"] == rows.at["Mouse", "p"]
 
 
 @pytest.mark.parametrize("seed", range(4))
