@@ -128,8 +128,11 @@ def regression_reading(findings: Findings, focal: str, competitor: str, session:
     if "Adjusted" not in found:
         headline = "This session by itself cannot tell: there is only the published estimate."
     elif found["Adjusted"]["harm"] or found["Adjusted"]["benefit"]:
-        effect = "harming" if found["Adjusted"]["harm"] else "helping"
-        headline = f"This session by itself points to {competitor} {effect} {focal}."
+        benefit = int(found["Adjusted"]["benefit"])
+        effect = f"{competitor} and {focal} {('keeping apart', 'keeping together')[benefit]}"
+        if findings.verdicts.basis.directed:
+            effect = f"{competitor} {('harming', 'helping')[benefit]} {focal}"
+        headline = f"This session by itself points to {effect}."
     elif found["Published"]["p"] < findings.alpha:
         headline = "The published estimate is significant, but the adjusted one is not."
     else:

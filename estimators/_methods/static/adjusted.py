@@ -8,7 +8,8 @@ squares of their components are then taken out of both departures, y for the foc
     competition_adjusted = −Σwxy / Σwx²,    w = the place's effort,
 
 over one session or over all, in standard deviations as the published coefficient is. With one visit there is no usual
-share, and only the site and the measured habitat are allowed for.
+share, and only the site and the measured habitat are allowed for. That is too little for a verdict, so such a session
+is left out of the estimate over all.
 
 Where a trap holds one animal, each competitor caught takes μ_N/(e − μ_M) of the focal species out of the catch with no
 interaction at all (e trap-nights, μ the expected catches), and that much is given back.
@@ -54,10 +55,11 @@ class Adjustment:
             sums = self._sums(index, focal, competitors)
             own, other = (snapshot.density(kind).var(axis=0) * len(snapshot.places) for kind in (focal, competitors))
             spread = np.array(np.broadcast_arrays(own[:, None], other))
-            squares[:, np.flatnonzero(rows)[:, None], np.flatnonzero(columns)] += spread
-            # Departures from a mean of k visits repeat each other, and hold the information of k − 1.
-            visits = 1 if snapshot.session in self.visited_once else len(window(index, len(snapshots)))
-            total.add(replace(sums, variance=sums.variance * visits / max(visits - 1, 1)), focal, competitors)
+            if snapshot.session not in self.visited_once:
+                squares[:, np.flatnonzero(rows)[:, None], np.flatnonzero(columns)] += spread
+                # Departures from a mean of k visits repeat each other, and hold the information of k − 1.
+                visits = len(window(index, len(snapshots)))
+                total.add(replace(sums, variance=sums.variance * visits / (visits - 1)), focal, competitors)
             yield Block(ADJUSTED, snapshot.session, focal, competitors, self._competition(sums, spread))
         yield Block(ADJUSTED, None, request.focal, request.competitors, self._competition(total.sums, squares))
 

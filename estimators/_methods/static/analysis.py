@@ -82,7 +82,8 @@ def _own_notes(unit: str, visited_once: list[str]) -> Iterator[Note]:
         yield Note(
             "single_session",
             f"Most {unit}s of {sessions_named(visited_once)} have no other visit to be compared with, so a lasting "
-            "difference between them that nobody measured can still look like competition. Trap them again.",
+            "difference between them that nobody measured can still look like competition. The verdict does not "
+            "rest on such a session: trap them again.",
         )
     yield Note("association_only", _CAVEAT, Level.INFO)
 

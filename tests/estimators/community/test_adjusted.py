@@ -108,6 +108,13 @@ def test_sessions_without_the_competitor_do_not_change_the_scale_of_the_estimate
     assert scaled == pytest.approx(raw * np.sqrt(variances["B"] / variances["A"]))
 
 
+def test_one_session_is_adjusted_as_far_as_it_can_be_but_gives_no_verdict():
+    result = run("static", study_of(census(sessions=1)))
+    assert np.isfinite(one(result, "competition_adjusted").p)
+    assert result.estimates["session"].notna().all()
+    assert "cannot tell" in result.views[0].page().reading[0]
+
+
 def test_species_that_hardly_meet_get_no_adjusted_estimate():
     rows = census().assign(C=0)
     rows.loc[[0, 70], "C"] = 1
