@@ -46,6 +46,7 @@ def paint_figure(painter: QPainter, target: QRectF, figure: Figure, paper: Paper
     painter.save()
     painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.LosslessImageRendering)
     painter.fillRect(target, style.paper)
+    painter.setClipRect(target)
     painter.translate(target.topLeft())
     painter.scale(target.width() / size.width(), target.height() / size.height())
     canvas.paint_layers(painter, canvas.frame(view), figure.layers)

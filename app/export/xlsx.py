@@ -8,6 +8,7 @@ so nothing can become a formula.
 import io
 import math
 import re
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -26,9 +27,10 @@ MOST_ROWS = 1_048_576
 _MOST_COLUMNS = 16_384
 _LONGEST_TEXT = 32_767
 _LONGEST_NAME = 31
-_ROWS_AT_ONCE = 4000
+_CELLS_AT_ONCE = 100_000  # not counting blank ones
 _SAMPLE = 300  # rows from which a column's width is judged
 _WIDEST = 60
+_TALLEST = 409  # points
 _ACCENT = "14507A"
 # What XML cannot hold, and text that would be mistaken for Excel's way of spelling it.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -167,7 +169,7 @@ def _widths(tables: Sequence[pd.DataFrame]) -> list[float]:
         for place, (heading, values) in enumerate(sample.items()):
             longest = max((len(f"{v:.3f}" if is_number(v) else shown(v, "")) for v in values), default=0)
             # A long heading wraps, and each needs room for its filter button.
-            needed = max(longest * 1.1 + 2, min(len(str(heading)), 24) * 1.1 + 4, 10)
+            needed = max(longest * 1.1 + 4, min(len(str(heading)), 24) * 1.1 + 4, 10)
             widths[place] = max(widths.get(place, 0), min(round(needed), _WIDEST))
     return list(widths.values())
 
@@ -181,6 +183,8 @@ def _style(page: Any, look: Look) -> int:
     cell.quotePrefix = look not in _FORMATS  # so that text stays text even after it is edited
     if look in (Look.TITLE, Look.SUBTITLE):
         cell.font = Font(name="Calibri", size=14 if look is Look.TITLE else 11, bold=True, color=_ACCENT)
+    if look in _FORMATS:
+        cell.alignment = Alignment(horizontal="right", indent=2)  # under its heading, and clear of words to its right
     if look is Look.PROSE:
         cell.alignment = Alignment(vertical="top", wrap_text=True)
     if look in (Look.HEADING, Look.NUMBER_HEADING):
@@ -202,7 +206,7 @@ class _Cells:
         above = 0
         for part in sheet.parts:
             if isinstance(part, Line):
-                yield above, _row(above + 1, [self._text(text, part.look) for text in part.texts])
+                yield above, _row(above + 1, [self._text(text, part.look) for text in part.texts], _lines(part, sheet))
             else:
                 yield from self._table(part.iloc[:, :_MOST_COLUMNS], above)
             above += height(part)
@@ -214,28 +218,32 @@ class _Cells:
             for heading, values in table.items()
         ]
         yield above, _row(above + 1, headings)
-        for start in range(0, len(table), _ROWS_AT_ONCE):
-            yield above + start, self._batch(table.iloc[start : start + _ROWS_AT_ONCE], looks, above + start + 2)
+        step = math.ceil(_CELLS_AT_ONCE * max(len(table), 1) / max(table.count().sum(), len(table), 1))
+        for start in range(0, len(table), step):
+            yield above + start, self._batch(table.iloc[start : start + step], looks, above + start + 2)
 
     def _batch(self, table: pd.DataFrame, looks: Sequence[Look], first: int) -> str:
         """Each tag is an opening, the row's number and an ending. The row's own tag is treated as a first column."""
         numbers = np.array([str(number) for number in range(first, first + len(table))], dtype=object)
         openings = np.array(['</row><row r="', *(f'<c r="{column_letters(at)}' for at in range(len(looks)))], object)
-        endings, chosen = ['">'], np.zeros((len(table), len(looks) + 1), dtype=np.intp)
+        endings, chosen = ['">'], np.zeros((len(table), len(looks) + 1), dtype=np.int32)
         for place, (_, values) in enumerate(table.items()):
             codes, distinct = pd.factorize(values)
             chosen[:, place + 1] = np.where(codes < 0, -1, codes + len(endings))
-            endings += [self._value(value, looks[place]) for value in distinct.tolist()]
+            endings += self._values(distinct.tolist(), looks[place])
         rows, columns = np.nonzero(chosen >= 0)
         tags = np.column_stack([openings[columns], numbers[rows], np.array(endings, object)[chosen[rows, columns]]])
-        return "".join(tags.ravel().tolist()).removeprefix("</row>") + "</row>"
+        return "".join(tags.ravel().tolist()).removeprefix("</row>").replace(".0</v>", "</v>") + "</row>"
 
-    def _value(self, value: Any, look: Look) -> str:
-        if not (isinstance(value, float) or is_number(value)) or not math.isfinite(value):
-            return self._text(shown(value, ""), Look.TEXT)
-        if value and abs(value) < (1e-4 if look is Look.P else 1e-3):
-            look = Look.TINY
-        return f'" s="{self.styles[look]}"><v>{float(value)!r}</v></c>'.replace(".0<", "<")
+    def _values(self, values: Sequence[Any], look: Look) -> list[str]:
+        usual, tiny = self.styles[look], self.styles[Look.TINY]
+        least = 1e-4 if look is Look.P else 1e-3  # the format would show a smaller number as zero
+        return [
+            f'" s="{tiny if 0 < abs(value) < least else usual}"><v>{float(value)!r}</v></c>'
+            if (isinstance(value, float) or is_number(value)) and math.isfinite(value)
+            else self._text(shown(value, ""), Look.TEXT)
+            for value in values
+        ]
 
     def _text(self, text: str, look: Look) -> str:
         if not text:
@@ -244,9 +252,18 @@ class _Cells:
         return f'" s="{self.styles[look]}" t="inlineStr"><is><t xml:space="preserve">{spelt}</t></is></c>'
 
 
-def _row(number: int, cells: Sequence[str]) -> str:
+def _lines(line: Line, sheet: Sheet) -> int:
+    """How many lines of wrapped words a row needs. Not every spreadsheet works that out for itself."""
+    if line.look is not Look.PROSE:
+        return 1
+    wrapped = (len(textwrap.wrap(text, int(width))) for text, width in zip(line.texts, sheet.widths, strict=False))
+    return max(wrapped, default=1)
+
+
+def _row(number: int, cells: Sequence[str], lines: int = 1) -> str:
     joined = "".join(f'<c r="{column_letters(place)}{number}{cell}' for place, cell in enumerate(cells))
-    return f'<row r="{number}">{joined}</row>'
+    tall = f' ht="{min(15 * lines, _TALLEST)}" customHeight="1"' if lines > 1 else ""
+    return f'<row r="{number}"{tall}>{joined}</row>'
 
 
 def _look_of(heading: str, values: pd.Series) -> Look:

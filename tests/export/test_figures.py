@@ -222,6 +222,27 @@ def test_unusable_limits_still_show_the_points(limits):
     assert 0 < point[0] < drawing.width
 
 
+@pytest.mark.parametrize("dash", ["solid", "dashed", "dotted"])
+def test_a_jagged_line_looks_the_same_when_drawn_by_segments(dash, monkeypatch):
+    y = np.random.default_rng(2).random(80)
+    y[30] = nan
+    figure = figure_of(Line(np.arange(80), y, dash=dash, colour=1))
+    by_segments = read_png(png(figure, SMALL))[..., 2] < 128
+    monkeypatch.setattr("app.export.drawing.layers._JAGGED", inf)
+    whole = read_png(png(figure, SMALL))[..., 2] < 128
+    assert by_segments.sum() == pytest.approx(whole.sum(), rel=0.1)
+    assert ndimage.binary_dilation(whole, iterations=5)[by_segments].mean() > 0.99
+
+
+@pytest.mark.parametrize("height", [6, 7, 9])
+@pytest.mark.parametrize("width", [10, 14, 18])
+def test_names_under_a_plot_keep_clear_of_the_axis_label(width, height):
+    figure = figure_of(x=Axis("Across", categories=[f"Pygmy gerbil {n}" for n in range(5)]))
+    words = read_svg(svg(figure, Paper(width, height))).words
+    (label,) = (each for each in words if each.text == "Across")
+    assert max(each.y for each in words if "gerbil" in each.text) < label.y - 10
+
+
 def test_an_unbounded_interval_runs_off_the_plot():
     drawing = read_svg(svg(figure_of(Points([0, 2], [0, 9]), Intervals([1], [2], [inf], colour=1)), Paper()))
     whisker = next(shape for shape in drawing.shapes if shape.colour == ORANGE)
@@ -241,6 +262,20 @@ def test_what_follows_a_handle_is_exported():
     drawing = read_svg(svg(figure, Paper()))
     places = [shape.centre for shape in drawing.shapes if shape.colour == ORANGE]
     assert values_at(places, ticks(drawing)).ravel() == pytest.approx([4, 100], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("highest", "labels"), [(0.404, {"0.400", "0.402", "0.404"}), (0.4 + 1e-12, {"0", "0.50", "1"})]
+)
+def test_the_colour_bar_tells_its_levels_apart(highest, labels):
+    figure = figure_of(Grid([10, 20], [10], [[0.4, highest]]))
+    assert labels <= {words.text for words in read_svg(svg(figure, Paper())).words}
+
+
+def test_a_long_axis_label_breaks_before_its_unit():
+    label = Axis("Dipodomys merriami in Forest (captures per 100 trap-nights)")
+    lines = [words.text.strip() for words in read_svg(svg(figure_of(y=label), SMALL)).words]
+    assert "(captures per 100 trap-nights)" in lines
 
 
 def test_greyscale_holds_no_colour():

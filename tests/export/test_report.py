@@ -289,4 +289,4 @@ def test_the_command_line_writes_all_three_with_no_display(tmp_path, prepared):
     options = ["--set", "focal==1+1", *(f"--report={path}" for path in paths)]
     subprocess.run([*command, *options], check=True, cwd=tmp_path, env=bare, capture_output=True)
     assert all("Isodar of =1+1" in text_of(path.read_bytes()) for path in paths[:2])
-    assert set(pd.read_excel(paths[2], "Isodar")["Species"]) == {"=1+1"}
+    assert set(pd.read_excel(paths[2], "Isodar", engine="calamine")["Species"]) == {"=1+1"}

@@ -61,7 +61,7 @@ def test_the_summary_comes_first_and_names_every_sheet(content, outcome):
 
 
 def test_every_estimate_is_there_to_the_last_digit(content, outcome):
-    sheet, estimates = pd.read_excel(io.BytesIO(content), "Isodar"), outcome.result.estimates
+    sheet, estimates = pd.read_excel(io.BytesIO(content), "Isodar", engine="openpyxl"), outcome.result.estimates
     for heading, name in {"Estimate": "value", "Standard error": "se", "Lower limit": "low", "p": "p"}.items():
         np.testing.assert_array_equal(sheet[heading], estimates[name])
     assert sheet["Species"].tolist() == estimates["focal"].tolist()
@@ -69,7 +69,9 @@ def test_every_estimate_is_there_to_the_last_digit(content, outcome):
 
 def test_the_census_and_the_analysed_data_are_whole(content, prepared, outcome):
     source = pd.read_csv(io.BytesIO(prepared.data.sources[0].content)).dropna()
-    census = pd.read_excel(io.BytesIO(content), "Census").merge(source, on=["session", "site", "habitat", "species"])
+    census = pd.read_excel(io.BytesIO(content), "Census", engine="openpyxl").merge(
+        source, on=["session", "site", "habitat", "species"]
+    )
     assert len(census) == len(source) and census["captures"].tolist() == census["count"].tolist()
     assert cells(content, "Isodar data")[1:] == outcome.result.data().to_numpy().tolist()
 
@@ -80,6 +82,12 @@ def test_headings_are_frozen_and_columns_fit(content):
     assert sheet["A1"].font.bold
     assert sheet.column_dimensions["A"].width >= max(len(cell.value) for cell in sheet["A"])
     assert openpyxl.load_workbook(io.BytesIO(content), read_only=True)["Isodar"].max_row == sheet.max_row
+
+
+def test_rows_of_the_summary_are_tall_enough_for_their_words(content, outcome):
+    sheet = opened(content)["Summary"]
+    (row,) = (cell.row for cell in sheet["B"] if cell.value == outcome.result.description)
+    assert sheet.row_dimensions[row].height >= 15 * len(outcome.result.description) / sheet.column_dimensions["B"].width
 
 
 def test_names_are_text_and_nothing_is_a_formula(content):
@@ -123,9 +131,10 @@ def test_numbers_have_formats_that_hide_nothing():
     assert formats == [["0", "General"], ["0.000", "0.00E+00"], ["0.0000", "0.00E+00"]]
 
 
-def test_a_long_wide_table_with_gaps_comes_back_cell_for_cell():
+def test_a_long_wide_table_with_gaps_comes_back_cell_for_cell(monkeypatch):
+    monkeypatch.setattr("app.export.xlsx._CELLS_AT_ONCE", 500)
     random = np.random.default_rng(0)
-    values = np.where(random.random((8_100, 28)) < 0.1, random.normal(size=(8_100, 28)), nan)
+    values = np.where(random.random((1_100, 28)) < 0.1, random.normal(size=(1_100, 28)), nan)
     values[-1] = 1
     table = pd.DataFrame(values, columns=["Same"] * 28)
     np.testing.assert_array_equal(pd.read_excel(io.BytesIO(one_table(table)), engine="calamine"), values)

@@ -37,6 +37,8 @@ class Canvas:
         under = self._across.depth(right - left, x)
         bottom = max(height - _MARGIN - x_label.depth - under, top + 20)
         spare = 0.0 if len(figure.x.categories) > 8 else max(0, right - left - (bottom - top) * _WIDEST_SHAPE) / 2
+        if self._across.depth(right - left - 2 * spare, x) > under:  # the names would have to tilt
+            spare = 0.0
         self.area = area = QRectF(QPointF(left + spare, top), QPointF(max(right - spare, left + 20), bottom))
         middle = area.center()
         self._words = [

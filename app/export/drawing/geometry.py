@@ -57,7 +57,8 @@ def colour_limits(grid: Grid) -> Span:
     if grid.scale == "diverging":
         reach = max(abs(low), abs(high)) or 1.0
         return -reach, reach
-    return (low, high) if high > low else (min(low, 0.0), max(high, 1.0))
+    # A field that varies only by rounding is flat, and gets one colour.
+    return (low, high) if high - low > 1e-6 * abs(high) else (min(low, 0.0), max(high, 1.0))
 
 
 @np.errstate(all="ignore")

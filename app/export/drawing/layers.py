@@ -21,6 +21,7 @@ from estimators.figure import INK, Arrows, Band, Bars, Grid, Intervals, Label, L
 
 _WEIGHTS = {"thin": 1.0, "normal": 1.7, "thick": 2.6}
 _MANY_POINTS = 400
+_JAGGED = 8  # the length of a line, in widths of the plot
 _MOST_VECTOR_POINTS = 2500
 _MOST_STAMPS = 8000
 _CLOUD_DENSITY = 2.5  # 240 dots per inch
@@ -85,6 +86,10 @@ class LayerPainter:
         getattr(self, f"_{type(layer).__name__.lower()}")(layer)
         self.painter.restore()
 
+    @property
+    def _in_pixels(self) -> bool:
+        return self.painter.paintEngine().type() == QPaintEngine.Type.Raster
+
     def _path(self, x: np.ndarray, y: np.ndarray) -> QPainterPath:
         return pg.arrayToQPath(self.frame.across(x), self.frame.down(y), connect="finite")
 
@@ -107,7 +112,7 @@ class LayerPainter:
         marker = _Marker(shape, pen, fill)
         if crowded:
             places = _thinned(places)
-        if crowded and self.painter.paintEngine().type() == QPaintEngine.Type.Raster:
+        if crowded and self._in_pixels:
             marker.stamp(self.painter, places)
         elif len(places) > _MOST_VECTOR_POINTS:
             self._cloud(marker, places)
@@ -124,7 +129,18 @@ class LayerPainter:
 
     def _line(self, layer: Line) -> None:
         pen = self.style.pen(layer.colour, _WEIGHTS[layer.weight], layer.dash)
-        self.painter.strokePath(self._path(floats(layer.x), floats(layer.y)), pen)
+        x, y = self.frame.across(layer.x), self.frame.down(layer.y)
+        lengths = np.hypot(np.diff(x), np.diff(y))
+        if not self._in_pixels or np.nansum(lengths) < _JAGGED * self.frame.rect.width():
+            self.painter.strokePath(pg.arrayToQPath(x, y, connect="finite"), pen)
+            return
+        # Qt takes a second over one long jagged outline, and milliseconds over its segments.
+        travelled = np.nancumsum(lengths) - lengths
+        for at in np.flatnonzero(np.isfinite(lengths)).tolist():
+            if layer.dash != "solid":
+                pen.setDashOffset(travelled[at] / pen.widthF())
+            self.painter.setPen(pen)
+            self.painter.drawLine(QLineF(x[at], y[at], x[at + 1], y[at + 1]))
 
     def _rule(self, layer: Rule) -> None:
         if layer.slope is None:
@@ -189,7 +205,7 @@ class LayerPainter:
         middle, along = middle[moving], along[moving] / np.abs(along[moving])
         tip = middle + along * _ARROW_LENGTH / 2
         self.painter.setPen(self.style.pen(layer.colour, 1.3))
-        for offset in (_ARROW_LENGTH, 6 * np.exp(0.45j), 6 * np.exp(-0.45j)):
+        for offset in (_ARROW_LENGTH, 5.4 + 2.6j, 5.4 - 2.6j):
             tail = tip - along * offset
             self._segments(tail.real, tail.imag, tip.real, tip.imag)
 

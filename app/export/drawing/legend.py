@@ -62,9 +62,11 @@ class Legend:
         painter.setPen(self._style.pen(INK, 0.6))
         painter.drawRect(bar)
         low, high = colour_limits(grid)
-        for share in (0, 0.5, 1):
+        levels = np.linspace(low, high, 3)
+        digits = next((n for n in (2, 3, 4) if len({number(level, n) for level in levels}) == 3), 5)
+        for share, level in zip((0, 0.5, 1), levels, strict=True):
             place = QRectF(bar.right() + 4, bar.bottom() - share * bar.height() - 10, 80, 20)
-            painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, number(low + share * (high - low), 2))
+            painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, number(level, digits))
 
     def _text_box(self, text: str, width: float) -> QRectF:
         return self._metrics.boundingRect(QRectF(0, 0, width, 1000), _WRAP, text)

@@ -186,6 +186,8 @@ def _clipped(text: str) -> str:
 
 
 def _height(figure: Figure) -> float:
-    """Names down the side each need a line of their own."""
-    names = len(figure.y.categories)
-    return min(20.0, max(6.5, 3.5 + 0.5 * names)) if names else 9.0
+    """Names down the side each need a line of their own, and so do those in the legend."""
+    names, entries = len(figure.y.categories), len({layer.name for layer in figure.layers if layer.name})
+    if names:
+        return min(20.0, max(6.5, 3.5 + 0.5 * names) + 1.5 * bool(len(figure.x.categories)))
+    return min(12.5, max(9.0, 4.0 + 0.8 * entries))

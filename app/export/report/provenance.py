@@ -14,6 +14,7 @@ from app.sheets.decisions import decisions
 from app.sheets.problems import Severity
 from app.sheets.roles import Kind as TableKind
 from app.sheets.roles import Role
+from app.sheets.table import Table as SheetTable
 from estimators import METHODS, Kind, Level, Note, Option, Study, Table
 from estimators._labels import natural_order
 from estimators._words import counted, listed
@@ -75,14 +76,21 @@ def _sheets(prepared: Prepared) -> Table:
             for heading, role in zip(table.headings, table.roles, strict=False)
             if read and role is not Role.IGNORE
         )
-        rows.append((table.id, table.kind.label, used, table.row_count - used, listed(roles, _MOST_NAMES)))
+        rows.append((_name(table), table.kind.label, used, table.row_count - used, listed(roles, _MOST_NAMES)))
     headings = ["Table", "Read as", "Rows used", "Rows set aside", "Columns used"]
-    return Table("How the tables were read", pd.DataFrame(rows, columns=headings))
+    merged = pd.DataFrame(rows, columns=headings).groupby(["Table", "Read as", "Columns used"], sort=False).sum()
+    return Table("How the tables were read", merged.reset_index()[headings])
 
 
 def _set_aside(prepared: Prepared) -> Table:
-    rows = [(table.id, *reason) for table in prepared.reading.tables for reason in table.set_aside.items()]
-    return Table("Rows set aside", pd.DataFrame(rows, columns=["Table", "Reason", "Rows"]))
+    rows = [(_name(table), *reason) for table in prepared.reading.tables for reason in table.set_aside.items()]
+    merged = pd.DataFrame(rows, columns=["Table", "Reason", "Rows"]).groupby(["Table", "Reason"], sort=False).sum()
+    return Table("Rows set aside", merged.reset_index())
+
+
+def _name(table: SheetTable) -> str:
+    """What is not used goes by the name of its sheet, since a sheet of remarks can look like many tables."""
+    return " / ".join(filter(None, [table.file, table.sheet])) if table.kind is TableKind.IGNORE else table.id
 
 
 def _species(prepared: Prepared) -> Table:

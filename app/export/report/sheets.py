@@ -1,8 +1,10 @@
 """What goes on each sheet of the Excel workbook."""
 
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from app.export.census import census_table
@@ -18,6 +20,7 @@ from estimators._words import counted, listed
 _PAGES_OF_A_VIEW = 20
 _MOST_CELLS = 5_000_000
 _SHARE_OF_COLLECTING = 0.3
+_LETTERS_IN_A_ROW = 140
 _SUMMARY_WIDTHS = (32, 125)
 
 
@@ -38,8 +41,8 @@ def workbook(contents: Contents, progress: Progress | None = None) -> bytes:
     if not prepared.study.units.empty:
         about = "Every species in every habitat of every site trapped in a session, zeros included"
         book.add_table("Census", "", census_table(prepared.study), about, kept=True)
-    if tables := provenance.data_tables(prepared):
-        book.add_stack("Data used", "", map(_titled, tables), "The files, and what became of their rows", kept=True)
+    tables = (part for table in provenance.data_tables(prepared) for part in _titled(table))
+    book.add_stack("Data used", "", tables, "The files, and what became of their rows", kept=True)
     summary = Sheet("Summary", list(_summary(contents, book.index)), _SUMMARY_WIDTHS)
     return xlsx(
         [summary, *book.sheets],
@@ -66,14 +69,14 @@ class _Book:
     def add_data(self, name: str, data: pd.DataFrame, step: Callable[[], None]) -> None:
         """Station by station, a long study has tens of millions of zeros, and Excel could not open them all."""
         about, ending = "The data as they were analysed", " data"
-        if data.size > _MOST_CELLS and (counts := _mostly_zero(data)):
-            data = data.copy(deep=False)
-            for place in counts:
-                step()
-                values = data.iloc[:, place]
-                data.isetitem(place, pd.Categorical(values.mask(values == 0)))
-            blanked = listed([f"“{data.columns[place]}”" for place in counts], 3)
-            about, ending = f"{about}. To keep the file small, zeros are left blank under {blanked}", " (blank=0)"
+        columns, blanked = [], []
+        for heading, values in data.items() if data.size > _MOST_CELLS else ():
+            step()
+            columns.append(_without_zeros(values))
+            blanked += [f"“{heading}”"] * (columns[-1] is not values)
+        if blanked:
+            data, ending = pd.concat(columns, axis=1), " (blank=0)"
+            about = f"{about}. To keep the file small, zeros are left blank under {listed(blanked, 3)}"
         self.add_table(name, ending, data, about)
 
     def add_stack(
@@ -99,10 +102,22 @@ class _Book:
         self.index.append(Line([sheet.name, about if sheet.name.startswith(name) else f"{name}: {about}"], Look.PROSE))
 
 
-def _mostly_zero(data: pd.DataFrame) -> list[int]:
-    """The places of the columns that are mostly zeros, and in which a blank could mean nothing else."""
-    columns = enumerate(values for _, values in data.items())
-    return [at for at, v in columns if v.dtype.kind in "iuf" and v.notna().all() and (v == 0).mean() > 0.5]
+def _without_zeros(values: pd.Series) -> pd.Series:
+    """The column itself, unless it is mostly zeros and a blank in it could mean nothing else."""
+    if values.dtype.kind not in "iuf":
+        return values
+    numbers = values.to_numpy(float, na_value=np.nan)
+    filled = np.flatnonzero(numbers)
+    if 2 * len(filled) >= len(numbers) or np.isnan(numbers[filled]).any():
+        return values
+    codes = np.full(len(numbers), -1)
+    distinct, codes[filled] = np.unique(numbers[filled], return_inverse=True)
+    return pd.Series(pd.Categorical.from_codes(codes, distinct), values.index, name=values.name)
+
+
+def _prose(*texts: str) -> list[Line]:
+    """Broken into rows, because the columns of a sheet of tables are too narrow to wrap it."""
+    return [Line([line]) for text in texts for line in textwrap.wrap(text, _LETTERS_IN_A_ROW)]
 
 
 def _page_tables(result: Result, step: Callable[[], None]) -> Iterator[list[Line | pd.DataFrame]]:
@@ -112,19 +127,21 @@ def _page_tables(result: Result, step: Callable[[], None]) -> Iterator[list[Line
             built += 1
             notes = cautions_first(note for note in page.notes if note not in result.notes)
             texts = [*page.reading, *(f"{_level(note)}: {note.text}" for note in notes)]
-            yield [Line([page.title], Look.TITLE), *(Line([text]) for text in texts), Line()]
+            yield [Line([page.title], Look.TITLE), *_prose(*texts), Line()]
             for table in (*page.tables, *page.diagnostics):
-                if isinstance(table, Table) and not table.rows.empty:
-                    yield from (_titled(table, start) for start in range(0, len(table.rows), MOST_ROWS - 4))
+                if isinstance(table, Table):
+                    yield from _titled(table)
         if built < page_count(view):
             text = f"These are {built:,} of the {page_count(view):,} pages under “{view.title}” in the Results tab."
             yield [Line([text], Look.SUBTITLE), Line()]
 
 
-def _titled(table: Table, start: int = 0) -> list[Line | pd.DataFrame]:
-    """A table with its title and caption, or as much of it from a row as a sheet can hold."""
-    caption = [Line([table.caption])] if table.caption else []
-    return [Line([table.title], Look.SUBTITLE), table.rows.iloc[start : start + MOST_ROWS - 4], *caption, Line()]
+def _titled(table: Table) -> Iterator[list[Line | pd.DataFrame]]:
+    """A table with its title and caption, in as many parts as the length of a sheet demands."""
+    under = [*_prose(table.caption), Line()]
+    room = MOST_ROWS - len(under) - 2
+    for start in range(0, len(table.rows), room):
+        yield [Line([table.title], Look.SUBTITLE), table.rows.iloc[start : start + room], *under]
 
 
 def _summary(contents: Contents, index: Sequence[Line]) -> Iterator[Line]:
