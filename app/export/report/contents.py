@@ -148,7 +148,7 @@ def _views(draft: Draft, result: Result, step: Callable[[], None]) -> None:
 
 def _page(draft: Draft, page: Page, printed_elsewhere: Sequence[Note]) -> None:
     draft.section(page.title)
-    draft.say(*page.reading[:1], voice=Voice.ANSWER)
+    draft.say(*page.reading[:1], voice=Voice.ANSWER, holds_next=len(page.reading) > 1)
     draft.say(*map(on_paper, page.reading[1:]))
     draft.figures(page.figures)
     for table in (*page.tables, *(item for item in page.diagnostics if isinstance(item, Table))):

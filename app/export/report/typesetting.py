@@ -79,5 +79,5 @@ def rule(painter: QPainter, width: float, y: float, weight: float, colour: str =
 def _bold_start(lead: str) -> QTextLayout.FormatRange:
     bold, span = QTextCharFormat(), QTextLayout.FormatRange()
     bold.setFontWeight(QFont.Weight.Bold)
-    span.start, span.length, span.format = 0, len(lead.encode("utf-16-le")) // 2, bold  # type: ignore[attr-defined]
+    span.start, span.length, span.format = 0, len(lead.encode("utf-16-le")) // 2, bold
     return span
