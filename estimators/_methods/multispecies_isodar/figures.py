@@ -1,18 +1,47 @@
 """The multi-species isodar drawn."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from estimators._labels import natural_order
 from estimators._methods.multispecies_isodar.comparison import Comparison
 from estimators._methods.multispecies_isodar.fitting import Fit
 from estimators._methods.multispecies_isodar.prediction import Predictor
 from estimators._multispecies.equation import Equation
+from estimators._trust.pair import Finding
+from estimators._trust.verdict import Pair, Verdicts
 from estimators._words import number, span
-from estimators.figure import INK, MUTED, Axis, Band, Figure, Intervals, Layer, Line, Points, Rule
+from estimators.figure import INK, MUTED, Axis, Band, Figure, Grid, Intervals, Layer, Line, Link, Points, Rule
 
 _WIDEST = 3
 """An interval is drawn to at most so many times the largest estimate, so that it cannot squash the rest."""
+_CELLS = {
+    Finding.HARM: (1, "harm"),
+    Finding.BENEFIT: (-1, "benefit"),
+    Finding.SMALL: (0, "small"),
+    Finding.UNKNOWN: (0, "?"),
+}
+
+
+def verdict_figure(verdicts: Verdicts, links: Mapping[Pair, Link]) -> Figure:
+    rows, columns = (natural_order(names) for names in zip(*links, strict=True))
+    cells = [
+        [_CELLS[verdicts.of(focal, rival).finding] if (focal, rival) in links else (np.nan, "") for rival in columns]
+        for focal in rows
+    ]
+    grid = Grid(
+        np.arange(len(columns)),
+        np.arange(len(rows)),
+        [[value for value, _ in row] for row in cells],
+        scale="diverging",
+        limits=(-1, 1),
+        texts=[[text for _, text in row] for row in cells],
+        describe=lambda row, column: verdicts.of(rows[row], columns[column]).headline,
+        link=lambda row, column: links.get((rows[row], columns[column])),
+    )
+    x, y = Axis("Competitor", categories=columns), Axis("Species affected", categories=rows, reversed=True)
+    return Figure("Verdicts", x, y, [grid], caption="“?” means that the data cannot tell. Click a cell for its page.")
 
 
 def coefficient_figure(fit: Fit) -> Figure:

@@ -45,14 +45,21 @@ class Settings:
     """Whether a habitat is compared with more than one other, so that its name alone would be ambiguous."""
 
 
+@dataclass(frozen=True)
+class Interference:
+    terms: Mapping[Term, Inference]
+    shaky: Sequence[str]
+    """The habitats whose coefficients are divided by a slope that cannot be told from zero."""
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """What was not asked for is None or empty. With random pairings, `equation` has the middle slope."""
+    """What was not asked for is None. With random pairings, `equation` has the middle slope."""
 
     equation: Equation
     pairings: Sequence[Equation]
     adjusted: AdjustedEquation | NotEstimable | None
-    interference: Mapping[Term, Inference] | NotEstimable
+    interference: Interference | NotEstimable | None
     comparison: Comparison | NotEstimable | None
     settings: Settings
 
@@ -66,7 +73,7 @@ class Fit:
 
     @property
     def interference_terms(self) -> Mapping[Term, Inference]:
-        return {} if isinstance(self.interference, NotEstimable) else self.interference
+        return self.interference.terms if isinstance(self.interference, Interference) else {}
 
     def habitat_label(self, term: Term) -> str:
         other = self.censuses.level if term.habitat == self.censuses.upright else self.censuses.upright
@@ -133,15 +140,16 @@ def fit_isodar(censuses: Censuses, pairings: Sequence[Replicates], settings: Set
         equation=equations[0],
         pairings=equations,
         adjusted=attempt(adjust, censuses, adjustment) if adjustment else None,
-        interference=attempt(_interference, censuses, settings.confidence) if settings.interference else {},
+        interference=attempt(_interference, censuses, settings.confidence) if settings.interference else None,
         comparison=attempt(settings.grouper.compare, censuses, compare, settings.confidence) if compare else None,
         settings=settings,
     )
 
 
-def _interference(censuses: Censuses, confidence: float) -> dict[Term, Inference]:
+def _interference(censuses: Censuses, confidence: float) -> Interference:
     """ε of N_A = C + b N_B − αM_A + bβM_B + bε N_B·M_B (Morris 1989, eq. 12), then again with the habitats swapped."""
     found: dict[Term, Inference] = {}
+    shaky = []
     for side in (censuses.swapped(), censuses):
         products = {
             term: values
@@ -151,4 +159,6 @@ def _interference(censuses: Censuses, confidence: float) -> dict[Term, Inference
         additive = {str(term): side[term] for term in side.predictors}
         fit = regress(side[side.response], additive | {f"× {term}": values for term, values in products.items()})
         found |= {term: fit.ratio(f"× {term}", str(side.own), confidence) for term in products}
-    return found
+        if products and not fit.term(str(side.own), confidence).significant(confidence):
+            shaky.append(side.level)
+    return Interference(found, shaky)

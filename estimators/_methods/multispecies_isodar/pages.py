@@ -82,7 +82,12 @@ class Pages:
             figures=list(figures.equivalent_figures(fit.equation, self.unit)),
             tables=[
                 self._estimates(
-                    "Coefficients", reading.formula(fit.equation), "intercept", "slope", "competition", "interference"
+                    "Coefficients",
+                    f"{reading.formula(fit.equation)}. A coefficient that is divided by the slope keeps the p of its term.",
+                    "intercept",
+                    "slope",
+                    "competition",
+                    "interference",
                 ),
                 _variance_table(fit.equation),
             ],
@@ -135,7 +140,7 @@ class Pages:
         title = f"Isodars of {censuses.focal} compared: {by.lower()}"
         if isinstance(found, NotEstimable):
             return Page(title=title, reading=["These groups cannot be compared.", f"Why not: {found}"])
-        tests = [(QUANTITIES[name], test.value, test.p) for name, test in found.tests.items()]
+        tests = [(QUANTITIES[name], test.value, test.p) for name in QUANTITIES if (test := found.tests.get(name))]
         caption = "Compare elevations only if the slopes agree."
         return Page(
             title=title,
@@ -159,6 +164,8 @@ class Pages:
         if not isinstance(adjusted, AdjustedEquation):
             return ""
         text = f"Adjusted estimates allow for counting noise, and take {adjusted.groups} as independent."
+        if any(np.isinf(found.se) for found in adjusted.competition.values()):
+            text += " A blank limit means that the data set none."
         if adjusted.within_sites:
             text += " Each site is compared with its own usual catch."
         if adjusted.dispersion > _SCATTERED and self.fit.censuses.replicates.source.noise.to_numpy().any():
@@ -201,13 +208,21 @@ def _prediction_table(predictor: Predictor) -> Table:
     for own, rivals in product(levels[:, 0], [0 * levels[0, 1:], *levels[1:, 1:]]):
         case = np.r_[own, rivals]
         found = predictor.predict(case)
-        rows.append([*case, found.value, found.low, found.high, "Beyond" if predictor.extrapolates(case) else "Within"])
+        rows.append(
+            [
+                *case,
+                found.value,
+                found.low,
+                found.high,
+                "Beyond the censuses" if predictor.extrapolates(case) else "Within",
+            ]
+        )
     columns = [
         *map(str, censuses.predictors),
         f"Predicted {censuses.response}",
         "Lower limit",
         "Upper limit",
-        "Censused range",
+        "Range",
     ]
     caption = "At low, middling and high densities of the species, with competitors absent, middling and common."
     return Table("Predictions", pd.DataFrame(rows, columns=columns).drop_duplicates(ignore_index=True), caption)

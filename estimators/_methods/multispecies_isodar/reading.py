@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from estimators._methods.multispecies_isodar.comparison import Comparison
-from estimators._methods.multispecies_isodar.fitting import Fit
+from estimators._methods.multispecies_isodar.fitting import Fit, Interference
 from estimators._methods.multispecies_isodar.prediction import Predictor
+from estimators._multispecies.adjusted import AdjustedEquation
 from estimators._multispecies.censuses import Censuses, Term
 from estimators._multispecies.equation import Equation
 from estimators._stats.attempts import attempt
@@ -49,6 +50,19 @@ def published_reading(fit: Fit) -> list[str]:
 def cautions(fit: Fit) -> Iterator[Note]:
     yield from _of_terms(fit.censuses)
     yield from _of_coefficients(fit.equation)
+    several_sites = any(sites.any() for sites in fit.censuses.replicates.site_numbers.values())
+    if isinstance(fit.interference, Interference) and fit.interference.shaky:
+        yield Note(
+            "interference_unclear",
+            f"Interference in {listed(fit.interference.shaky)} is divided by a slope that cannot be told from zero. "
+            "Go by its p, not by its size or its limits.",
+        )
+    if isinstance(fit.adjusted, AdjustedEquation) and not fit.adjusted.within_sites and several_sites:
+        yield Note(
+            "compared_across_sites",
+            "The adjusted estimate compares one site with another, so a patch that suits both species can still pass "
+            "for an effect. Three or more visits to each site allow it to be compared with itself.",
+        )
     for what, failure in (
         ("No adjusted estimate", fit.adjusted),
         ("No test of interference", fit.interference),
@@ -122,7 +136,7 @@ def _effects(fit: Fit) -> Iterator[str]:
     focal, additive = fit.censuses.focal, fit.equation.competition
     if harmful := _clear(fit, additive, 1):
         sizes = listed(f"{term} ({number(additive[term].value, 2)})" for term in harmful)
-        yield f"The coefficient is positive for {sizes}: each competitor there uses up as much as that many {focal}."
+        yield f"The coefficient is positive for {sizes}: one competitor there counts as that many {focal}."
     if helpful := _clear(fit, additive, -1):
         sizes = listed(f"{term} ({number(additive[term].value, 2)})" for term in helpful)
         yield f"It is negative for {sizes}, which is reinforcement: {focal} is commoner there in its company."

@@ -6,11 +6,13 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from estimators._methods.multispecies_isodar.comparison import GROUPINGS
+from estimators._methods.multispecies_isodar.figures import verdict_figure
 from estimators._methods.multispecies_isodar.fitting import Fit
 from estimators._methods.multispecies_isodar.pages import Pages
 from estimators._methods.multispecies_isodar.reading import cautions
 from estimators._stats.inference import NotEstimable
 from estimators._trust.verdict import Verdicts
+from estimators.figure import Link
 from estimators.result import Page, Selector, View
 
 _LABELS = ("Species", "Competitor", "Habitats")
@@ -44,8 +46,8 @@ class Views:
         views = [self._view("competition", "Competition", Pages.competition, selectors)]
         if not self._clearest:
             return views
-        if len(self.verdicts.by_pair) > 1 and self.options["adjusted"]:
-            views.insert(0, View("verdicts", "All pairs", self._verdicts))
+        if (pairs := len(self.verdicts.by_pair)) > 1 and self.options["adjusted"]:
+            views.insert(0 if pairs > 2 else 1, View("verdicts", "All pairs", self._verdicts))
         groupings = [label for name, label in GROUPINGS.items() if has_treatments or name != "treatment"]
         asked = GROUPINGS.get(self.options["compare"])
         by = Selector("by", "Groups", groupings, asked)
@@ -75,7 +77,10 @@ class Views:
         return View(id, title, partial(self._page, build), selectors, highlights=highlights)
 
     def _verdicts(self) -> Page:
-        return Page(title="All pairs", reading=self.verdicts.reading, tables=[self.verdicts.table()])
+        clearest = {(choice.focal, choice.competitor): choice for choice in reversed(self._clearest)}
+        links = {pair: Link("competition", choice._asdict()) for pair, choice in clearest.items()}
+        figure = verdict_figure(self.verdicts, links)
+        return Page(title="All pairs", reading=self.verdicts.reading, figures=[figure], tables=[self.verdicts.table()])
 
     def _page(self, build: Callable[..., Page], focal: str, competitor: str, pair: str, **more: str) -> Page:
         title = f"Effect of {competitor} on {focal} in {pair}"
