@@ -75,10 +75,19 @@ class Replicates:
         return len(self.rows[self.habitats[0]])
 
     def density(self, species: str, habitat: str) -> np.ndarray:
-        return self.source.values[species].to_numpy()[self.rows[habitat]]
+        return self._values[self.rows[habitat], self.source.values.columns.get_loc(species)]
 
     def noise(self, species: str, habitat: str) -> np.ndarray:
-        return self.source.noise[species].to_numpy()[self.rows[habitat]]
+        return self._noise[self.rows[habitat], self.source.noise.columns.get_loc(species)]
+
+    # Taking a column from a table costs more than the arithmetic of a whole fit.
+    @cached_property
+    def _values(self) -> np.ndarray:
+        return self.source.values.to_numpy()
+
+    @cached_property
+    def _noise(self) -> np.ndarray:
+        return self.source.noise.to_numpy()
 
     def label(self, column: str, habitat: str | None = None) -> np.ndarray:
         """The `session` or `site` of each replicate; the site is blank where sites are pooled."""

@@ -25,6 +25,7 @@ FOLDED_OPTIONS = (
 """With `focal`, `competitors`, `habitats` and `sessions`, these are the options that a survey reads."""
 
 _FEWEST_OCCUPIED = 3
+_LEAST_SHARE = 0.2
 
 
 def missing_species(study: Study, options: Mapping[str, Any]) -> str | None:
@@ -72,8 +73,8 @@ class Survey:
         notes = matcher.notes(options["replicate"], [sets[0] for sets in matched.values()])
         if left_out := dict.fromkeys(name for names in rare.values() for name in names):
             text = (
-                f"Left out wherever they were caught in fewer than {_FEWEST_OCCUPIED} replicates: "
-                f"{listed(left_out, 10)}. Choose a species by name to try it anyway."
+                f"Left out wherever they were caught in fewer than {_FEWEST_OCCUPIED} replicates, or in under "
+                f"{_LEAST_SHARE:.0%} of them: {listed(left_out, 10)}. Choose a species by name to try it anyway."
             )
             notes.append(Note("too_rare", text, Level.INFO))
         adjustment = Adjustment(scale.per_effort, options["within_sites"], options["confidence"])
@@ -121,4 +122,5 @@ def _wanted(study: Study, options: Mapping[str, Any]) -> list[str]:
 def _too_rare(replicates: Replicates, species: str) -> bool:
     """With very few replicates the fault is the design's, and each equation says so."""
     first, second = (replicates.density(species, habitat) for habitat in replicates.habitats)
-    return len(replicates) > _FEWEST_OCCUPIED > int(np.count_nonzero(first + second))
+    needed = max(_FEWEST_OCCUPIED, _LEAST_SHARE * len(replicates))
+    return len(replicates) > needed > int(np.count_nonzero(first + second))

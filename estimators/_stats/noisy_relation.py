@@ -1,7 +1,7 @@
 """A linear relation θ′z = 0 among quantities that are all measured with error, with θ₀ fixed at 1.
 
 S holds the sums of squares and products of the centred z, and the diagonal D their error variances up to a factor φ.
-The true values obey the relation if (S − φD)θ = 0, which gives θ and φ together (Fuller 1987, section 2.3). Where the
+The true values obey the relation if (S − φD)θ = 0, which gives θ and φ together (total least squares). Where the
 predictors vary little beyond their error, S − φD is nearly singular, so its eigenvalues relative to φD are floored at
 √(2/df), their own sampling error. That keeps θ finite but shrinks it, so no interval is built on it.
 

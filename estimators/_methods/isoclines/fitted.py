@@ -1,14 +1,14 @@
 """The system of two species, from their censuses."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from estimators._methods.isoclines.picture import Observed, Picture
 from estimators._methods.isoclines.system import Isodar, Point, Shares, System
-from estimators._multispecies.adjusted import Adjustment, adjust
+from estimators._multispecies.adjusted import AdjustedEquation, Adjustment, adjust
 from estimators._multispecies.censuses import Censuses, Term
 from estimators._multispecies.equation import Equation, fit_pairings
 from estimators._replicates import Replicates
@@ -30,6 +30,13 @@ class Settings:
     unit: str
 
 
+@dataclass(frozen=True)
+class _Basis:
+    name: str
+    isodars: Mapping[str, Isodar]
+    notes: Sequence[Note] = ()
+
+
 def fitted_picture(pairings: Sequence[Replicates], focal: str, competitor: str, settings: Settings) -> Picture:
     """With sites matched at random, both isodars come from the pairing with the first one's middle slope."""
     confidence, replicates = settings.adjustment.confidence, pairings[0]
@@ -47,33 +54,55 @@ def fitted_picture(pairings: Sequence[Replicates], focal: str, competitor: str, 
         reason = "each was caught in only one habitat, so neither has an isodar. Censuses at higher densities may help."
         raise NotEstimable("absent_from_habitat", reason)
 
-    notes, basis = [], "published"
-    isodars = {species: _published(equation) for species, equation in equations.items()}
-    if settings.basis != "published":
-        try:
-            isodars = {species: _adjusted(equation, settings) for species, equation in equations.items()}
-            basis = "adjusted"
-        except NotEstimable as reason:
-            if settings.basis == "adjusted":
-                raise
-            text = f"The published coefficients are used, and they can show competition where there is none: {reason}"
-            notes.append(Note("published_basis", text))
-    isodars |= specialists
+    chosen = _chosen(equations, settings)
+    isodars = {**chosen.isodars, **specialists}
     system = System(isodars[focal], isodars[competitor])
     observed = _observed(replicates, system)
     if _is_fine(system, observed.mean, settings):
         system = replace(system, fine_at=observed.mean)
     return Picture(
         system=system,
-        basis=basis,
+        basis=chosen.name,
         corner=Point(_MARGIN * float(observed.focal.max()), _MARGIN * float(observed.competitor.max())),
         through=observed.mean,
         unit=settings.unit,
         confidence=confidence,
         observed=observed,
         flaw=_flaw(system, confidence),
-        notes=[*notes, *_specialist_notes(system)],
+        notes=[*chosen.notes, *_specialist_notes(system)],
     ).moved(settings.through)
+
+
+def _chosen(equations: Mapping[str, Equation], settings: Settings) -> _Basis:
+    published = _Basis("published", {species: _published(equation) for species, equation in equations.items()})
+    if settings.basis == "published":
+        return published
+    try:
+        return _adjusted_basis([equation.censuses for equation in equations.values()], settings)
+    except NotEstimable as reason:
+        if settings.basis == "adjusted":
+            raise
+        text = f"The published coefficients are used, and they can show competition where there is none: {reason}"
+        return replace(published, notes=[Note("published_basis", text)])
+
+
+def _adjusted_basis(both: Sequence[Censuses], settings: Settings) -> _Basis:
+    """Coefficients that the data leave loose are used only if they were asked for by name, and then with a caution."""
+    isodars, notes = {}, []
+    for censuses in both:
+        species, adjusted = censuses.focal, adjust(censuses, settings.adjustment)
+        if len(adjusted.competition) < len(censuses.rivals):
+            reason = f"{censuses.competitors[0]} was too seldom caught in one habitat for an adjusted effect there."
+            raise NotEstimable("too_few_catches", reason)
+        if loose := [term.habitat for term, found in adjusted.competition.items() if math.isinf(found.se)]:
+            reason = f"the adjusted effect on {species} has no limits in {listed(loose)}."
+            if settings.basis is None:
+                raise NotEstimable("adjusted_unbounded", reason)
+            notes.append(Note("adjusted_unbounded", f"The picture could be far off, because {reason}"))
+        isodars[species] = _adjusted(censuses, adjusted)
+        if settings.basis is None and isodars[species].combination(adjusted.confidence, slope=1).low <= 0:
+            raise NotEstimable("slope_unclear", f"the adjusted slope of {species} cannot be told from zero.")
+    return _Basis("adjusted", isodars, notes)
 
 
 def _signed_terms(censuses: Censuses) -> list[tuple[Term, int]]:
@@ -96,23 +125,13 @@ def _published(equation: Equation) -> Isodar:
     return _isodar(equation.censuses, pick @ fit.coefficients, pick @ fit.covariance @ pick.T, fit.df)
 
 
-def _adjusted(equation: Equation, settings: Settings) -> Isodar:
+def _adjusted(censuses: Censuses, adjusted: AdjustedEquation) -> Isodar:
     """The covariance is the jackknife's, over the independent groups."""
-    censuses, confidence = equation.censuses, settings.adjustment.confidence
-    adjusted = adjust(censuses, settings.adjustment)
-    loose = [term.habitat for term, found in adjusted.competition.items() if math.isinf(found.se)]
-    if loose and settings.basis is None:
-        raise NotEstimable(
-            "adjusted_unusable", f"the adjusted effect on {censuses.focal} has no limits in {listed(loose)}."
-        )
     groups = len(adjusted.means) - 1
     weights = np.array([adjusted.weights(group) for group in (None, *range(groups))])
     pick = np.array([[-sign * (term == known) for known in adjusted.terms] for term, sign in _signed_terms(censuses)])
     values = np.column_stack([(weights * adjusted.means).sum(axis=1), weights @ pick.T])
-    isodar = _isodar(censuses, values[0], (groups - 1) * np.cov(values[1:].T, ddof=0), groups - 1)
-    if isodar.combination(confidence, slope=1).low <= 0 and settings.basis is None:
-        raise NotEstimable("adjusted_unusable", f"the adjusted slope of {censuses.focal} cannot be told from zero.")
-    return isodar
+    return _isodar(censuses, values[0], (groups - 1) * np.cov(values[1:].T, ddof=0), groups - 1)
 
 
 def _observed(replicates: Replicates, system: System) -> Observed:

@@ -82,7 +82,6 @@ METHOD = Method(
     ),
     references=(
         "Morris, D. W. 1989. Habitat-dependent estimates of competitive interaction. Oikos 55: 111–120.",
-        "Fuller, W. A. 1987. Measurement Error Models. Wiley, New York.",
         "Warton, D. I., Wright, I. J., Falster, D. S. and Westoby, M. 2006. Bivariate line-fitting methods for "
         "allometry. Biological Reviews 81: 259–291.",
     ),

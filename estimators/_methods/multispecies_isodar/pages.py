@@ -83,7 +83,7 @@ class Pages:
             tables=[
                 self._estimates(
                     "Coefficients",
-                    f"{reading.formula(fit.equation)}. A coefficient that is divided by the slope keeps the p of its term.",
+                    f"{reading.formula(fit.equation)}. What is divided by the slope keeps the p of its term.",
                     "intercept",
                     "slope",
                     "competition",

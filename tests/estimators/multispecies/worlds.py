@@ -1,4 +1,4 @@
-"""Simulated censuses of species that follow a known isodar."""
+"""Simulated censuses of species that follow a known isodar, and ways to look into a result."""
 
 from dataclasses import dataclass
 
@@ -27,6 +27,27 @@ def study_of(counts, *, sites=1, effort=None, treatments=None, densities=False):
         stations["treatment"] = [treatments[site - 1] for site in stations["site"]]
     trapped = None if effort is None else place.assign(trap_nights=np.concatenate(effort))
     return Study.from_tables(captures, effort=trapped, stations=stations, densities=densities)
+
+
+def one(result, quantity, **labels):
+    rows = result.estimates.itertuples()
+    (row,) = (r for r in rows if r.quantity == quantity and all(getattr(r, k) == v for k, v in labels.items()))
+    return row
+
+
+def codes(result):
+    return {note.code for note in result.notes}
+
+
+def every_page(result):
+    """Build the first page of each view, with all that it can be asked, and give its words."""
+    words = []
+    for page in (view.page() for view in result.views):
+        words += page.reading
+        for figure in page.figures:
+            words += [figure.probe(x, 1.0) for x in (0.0, 5.0) if figure.probe]
+            words += [layer.name for layer in figure.handle.layers(0.0, 1e6)] if figure.handle else []
+    return words
 
 
 def ideal_free(seed=0, size=40, *, intercept=6, slope=1.5, alpha=0.4, beta=0.7, scatter=0.0):
@@ -97,7 +118,10 @@ class World:
         rows = []
         for copy in range(copies):
             censuses = Censuses(replicates, f"N{copy}", (f"M{copy}",), *HABITATS)
-            fits = {"published": attempt(fit_equation, censuses, 0.95), "adjusted": attempt(adjust, censuses, survey.adjustment)}
+            fits = {
+                "published": attempt(fit_equation, censuses, 0.95),
+                "adjusted": attempt(adjust, censuses, survey.adjustment),
+            }
             rows += [
                 (basis, found.value, found.p < 0.05, found.low <= self.effect <= found.high, np.isfinite(found.se))
                 for basis, fit in fits.items()
