@@ -81,24 +81,33 @@ class NoisyRelation:
         return Solution(weights, np.maximum(dispersion[:, 0], 0), contrast)
 
     def coefficient(self, index: int, confidence: float) -> Inference:
-        """θ[index], with the test that it is zero. The standard error is the one that the interval's width implies."""
+        """θ[index], with the test that it is zero; there is no test if no value fits the data.
+
+        The standard error is the one that the interval's width implies.
+        """
         weights, products = self.solve().weights[0], self.products.sum(axis=0)
         value, df = float(weights[index]), len(self.noise) - 1
         scatter = max(weights @ products @ weights, 1e-16 * products[0, 0])
         steps = _REACH * math.sqrt(scatter / products[index, index] / self.df)
         tried = np.concatenate([[0, value], value - steps, value + steps])
-        t, critical = self._t(index, tried), float(t_critical(df, confidence))
-        p = float(t_test(t[0], 1.0, df))
-        t[1] = 0
-        # The interval reaches out to zero whenever zero passes, so that it never contradicts p.
-        inside = [value, 0.0] if t[0] <= critical else [value]
-        low = -_limit(-tried, t - critical, -min(inside))
-        high = _limit(tried, t - critical, max(inside))
+        held = self.solve(index, tried)
+        t, critical = self._t(index, held), float(t_critical(df, confidence))
+        passing = np.flatnonzero(t <= critical)
+        if not len(passing):
+            return Inference(value, math.inf, -math.inf, math.inf)
+        # A shrunken estimate can itself fail the test. The interval then reaches out to the best value that passes.
+        anchor = 1 if t[1] <= critical else passing[np.argmin(held.dispersion[passing])]
+        p = float(t_test(t[0] if value * tried[anchor] > 0 else min(t[0], t[anchor]), 1.0, df))
+        # It also reaches out to zero whenever zero passes, so that it never contradicts p.
+        inside = [value, tried[anchor], *tried[:1][t[:1] <= critical]]
+        excess = t - critical
+        excess[1] = min(excess[1], 0)
+        low, high = -_limit(-tried, excess, -min(inside)), _limit(tried, excess, max(inside))
         return Inference(value, (high - low) / (2 * critical), low, high, p)
 
-    def _t(self, index: int, values: np.ndarray) -> np.ndarray:
-        """|t| for the hypothesis that θ[index] is each of the values."""
-        held, noise = self.solve(index, values), self.noise.sum(axis=0)
+    def _t(self, index: int, held: Solution) -> np.ndarray:
+        """|t| for the hypothesis that θ[index] is each of the values at which it was held."""
+        noise = self.noise.sum(axis=0)
         weights, dispersion = held.weights, held.dispersion[:, None]
         contrast = held.contrast - weights * ((held.contrast * weights) @ noise / (weights**2 @ noise))[:, None]
         correction = dispersion * contrast * weights

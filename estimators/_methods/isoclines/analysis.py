@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
-from estimators._estimates import estimate_table
+from estimators._estimates import Estimate, estimate_table
 from estimators._methods.isoclines.fitted import Settings, fitted_picture
 from estimators._methods.isoclines.pages import Pages
 from estimators._methods.isoclines.picture import Picture
@@ -66,17 +66,19 @@ def _from_censuses(study: Study, progress: Progress, options: Mapping[str, Any])
     cases = [(couple, pair) for couple, pair in product(couples, survey.matched) if survey.common(pair, *couple)]
     outcomes: dict[tuple[str, str], Picture | NotEstimable] = {}
     notes: list[tuple[str, Note]] = []
+    rows: list[Estimate] = []
     for done, ((focal, competitor), pair) in enumerate(cases):
         names = f"{focal} and {competitor}"
         progress(done / len(cases), f"Fitting the isodars of {names}")
         found = outcomes[names, pair] = attempt(fitted_picture, survey.matched[pair], focal, competitor, settings)
         said = [Note(found.code, str(found))] if isinstance(found, NotEstimable) else cautions(found)
         notes += [(names + f" in {pair}" * (len(survey.matched) > 1), note) for note in said]
+        rows += found.estimates() if isinstance(found, Picture) else []
 
     pictures = {key: found for key, found in outcomes.items() if isinstance(found, Picture)}
     return Result(
         method="isoclines",
-        estimates=estimate_table("isoclines", [row for picture in pictures.values() for row in picture.estimates()]),
+        estimates=estimate_table("isoclines", rows),
         options=survey.settled,
         reading=_summary(pictures, len(survey.matched) > 1),
         description=_description(list(pictures.values()), survey.unit),

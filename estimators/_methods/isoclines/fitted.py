@@ -18,7 +18,7 @@ from estimators.result import Level, Note
 
 _MARGIN = 1.15
 _NEGLIGIBLE = 0.1
-"""An intercept below this share of the mean total, and not clearly above zero, is taken to be zero."""
+"""An intercept whose interval holds zero, and reaches no further than this share of the mean total, is zero."""
 
 
 @dataclass(frozen=True)
@@ -149,12 +149,13 @@ def _is_fine(system: System, mean: Point, settings: Settings) -> bool:
         return False
     if settings.grain:
         return settings.grain == "fine"
-    confidence = settings.adjustment.confidence
-    return all(
-        abs(own.intercept) < _NEGLIGIBLE * total
-        and not own.combination(confidence, intercept=1).significant(confidence)
-        for own, total in ((system.focal, mean.focal), (system.competitor, mean.competitor))
-    )
+    for own, total in ((system.focal, mean.focal), (system.competitor, mean.competitor)):
+        intercept, near = own.combination(settings.adjustment.confidence, intercept=1), _NEGLIGIBLE * total
+        if not (intercept.low > -near and intercept.high < near) or intercept.significant(
+            settings.adjustment.confidence
+        ):
+            return False
+    return True
 
 
 def _flaw(system: System, confidence: float) -> Note | None:

@@ -22,9 +22,6 @@ class Path:
     def __bool__(self) -> bool:
         return bool(np.isfinite(self.focal).sum() > 1)
 
-    def swapped(self) -> "Path":
-        return Path(self.competitor, self.focal)
-
     @classmethod
     def joined(cls, paths: list["Path"]) -> "Path":
         gap = np.array([np.nan])

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
-from estimators._estimates import estimate_table
+from estimators._estimates import Estimate, estimate_table
 from estimators._methods.multispecies_isodar.comparison import Grouper
 from estimators._methods.multispecies_isodar.fitting import Fit, Settings, fit_isodar
 from estimators._methods.multispecies_isodar.pages import ID
@@ -48,6 +48,7 @@ def multispecies_isodar(study: Study, *, progress: Progress, **options: Any) -> 
     cases = list(_cases(survey, options))
     outcomes: dict[Choice, Fit | NotEstimable] = {}
     notes: list[tuple[str, Note]] = []
+    rows: list[Estimate] = []
     for done, (pair, censuses) in enumerate(cases):
         progress(done / len(cases), f"Fitting the isodar of {censuses.focal}")
         found = attempt(fit_isodar, censuses, survey.matched[pair], settings)
@@ -55,9 +56,10 @@ def multispecies_isodar(study: Study, *, progress: Progress, **options: Any) -> 
         subject = f"{censuses.focal} with {listed(censuses.competitors)}" + f" in {pair}" * settings.several_pairs
         said = [Note(found.code, str(found))] if isinstance(found, NotEstimable) else cautions(found)
         notes += [(subject, note) for note in said]
+        rows += found.estimates() if isinstance(found, Fit) else []
 
     fits = [found for found in dict.fromkeys(outcomes.values()) if isinstance(found, Fit)]
-    estimates = estimate_table(ID, [row for fit in fits for row in fit.estimates()])
+    estimates = estimate_table(ID, rows)
     verdicts = judge(estimates, basis_of(ID), settings.confidence)
     return Result(
         method=ID,

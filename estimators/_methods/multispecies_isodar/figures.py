@@ -34,6 +34,7 @@ def verdict_figure(verdicts: Verdicts, links: Mapping[Pair, Link]) -> Figure:
         np.arange(len(columns)),
         np.arange(len(rows)),
         [[value for value, _ in row] for row in cells],
+        name="Benefit to harm",
         scale="diverging",
         limits=(-1, 1),
         texts=[[text for _, text in row] for row in cells],

@@ -46,7 +46,8 @@ class Pages:
                 f"Beware: {self.verdicts.basis.trap}. Switch on the adjusted estimates.",
             ]
         else:
-            words = [*self.verdicts.of(censuses.focal, self.competitor).reading, *self._shift()]
+            verdict = self.verdicts.of(censuses.focal, self.competitor)
+            words = [*verdict.reading, *([reading.DIRECTION] if verdict.finding.is_effect else self._shift())]
         both = {"focal": [censuses.focal], "competitors": [self.competitor]}
         return Page(
             title=f"Effect of {self.competitor} on {censuses.focal} in {censuses.upright} and {censuses.level}",

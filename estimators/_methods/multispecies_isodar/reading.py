@@ -18,6 +18,10 @@ from estimators.result import Level, Note
 
 COLLINEAR = 10
 """The variance inflation above which a term cannot be told from the others."""
+DIRECTION = (
+    "Censuses show that two species shift together, not which one gives way: a coefficient of 0.5 one way fits as "
+    "well as 2 the other way. A removal experiment can tell."
+)
 _REPLICATES_A_TERM = 4
 _OFTEN_ABSENT = 0.25
 
@@ -63,6 +67,8 @@ def cautions(fit: Fit) -> Iterator[Note]:
             "The adjusted estimate compares one site with another, so a patch that suits both species can still pass "
             "for an effect. Three or more visits to each site allow it to be compared with itself.",
         )
+    if any(found.significant(fit.settings.confidence) for found in fit.adjusted_competition.values()):
+        yield Note("direction_unknown", DIRECTION)
     for what, failure in (
         ("No adjusted estimate", fit.adjusted),
         ("No test of interference", fit.interference),

@@ -9,7 +9,7 @@ from estimators._methods.multispecies_isodar.comparison import GROUPINGS
 from estimators._methods.multispecies_isodar.figures import verdict_figure
 from estimators._methods.multispecies_isodar.fitting import Fit
 from estimators._methods.multispecies_isodar.pages import Pages
-from estimators._methods.multispecies_isodar.reading import cautions
+from estimators._methods.multispecies_isodar.reading import DIRECTION, cautions
 from estimators._stats.inference import NotEstimable
 from estimators._trust.verdict import Verdicts
 from estimators.figure import Link
@@ -80,7 +80,9 @@ class Views:
         clearest = {(choice.focal, choice.competitor): choice for choice in reversed(self._clearest)}
         links = {pair: Link("competition", choice._asdict()) for pair, choice in clearest.items()}
         figure = verdict_figure(self.verdicts, links)
-        return Page(title="All pairs", reading=self.verdicts.reading, figures=[figure], tables=[self.verdicts.table()])
+        found = any(verdict.finding.is_effect for verdict in self.verdicts.by_pair.values())
+        words = self.verdicts.reading + [DIRECTION] * found
+        return Page(title="All pairs", reading=words, figures=[figure], tables=[self.verdicts.table()])
 
     def _page(self, build: Callable[..., Page], focal: str, competitor: str, pair: str, **more: str) -> Page:
         title = f"Effect of {competitor} on {focal} in {pair}"

@@ -6,7 +6,7 @@ from estimators import run
 from estimators._stats.common_lines import common_line
 from estimators._stats.lines import fit_line
 from estimators._stats.noisy_relation import NoisyRelation
-from tests.estimators.multispecies.worlds import World, codes, one, study_of
+from tests.estimators.multispecies.worlds import World, codes, ideal_free, one, study_of
 
 
 def adjusted(study, **options):
@@ -46,6 +46,12 @@ def test_the_interval_agrees_with_p_whichever_habitat_is_upright(seed):
     ):
         assert (first.value, first.p) == pytest.approx((second.value, second.p))
         assert (first.low > 0 or first.high < 0) == (first.p < 0.05)
+
+
+def test_an_effect_comes_with_the_caution_that_its_mirror_fits_as_well():
+    result = run("multispecies_isodar", study_of(ideal_free(alpha=0.5, scatter=0.5)), habitats="Forest,Field")
+    assert one(result, "competition_adjusted", focal="M", habitat="Forest").value == pytest.approx(2, abs=0.2)
+    assert "direction_unknown" in codes(result)
 
 
 def test_unequal_effort_is_allowed_for_in_plain_counts_too():

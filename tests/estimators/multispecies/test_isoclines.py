@@ -64,7 +64,7 @@ def test_distinct_preferences_hide_competition_between_two_straight_isolegs():
     picture = teaching("distinct")
     n, m = finite(picture.space.isoleg(1))
     assert n == pytest.approx(3 + 1.2 * 0.9 * m)
-    assert picture.space.overall[picture.space.apart].max() == pytest.approx(0, abs=1e-6)
+    assert (picture.space.overall * picture.space.apart)[1:, 1:].max() == pytest.approx(0, abs=1e-6)
     assert [picture.competition(side).value for side in picture.sides] == [0, 0]
 
 

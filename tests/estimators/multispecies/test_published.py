@@ -43,7 +43,7 @@ def test_sequential_analysis_of_variance_equals_statsmodels():
 def test_prediction_interval_equals_statsmodels_and_extrapolation_is_flagged():
     counts = ideal_free(scatter=4)
     fit = smf.ols("na ~ nb + ma + mb", frame(counts)).fit()
-    expected = fit.get_prediction({"nb": 10, "ma": 8, "mb": 12}).conf_int(obs=True)[0]
+    expected = fit.get_prediction(pd.DataFrame({"nb": [10], "ma": 8, "mb": 12})).conf_int(obs=True)[0]
     result = analyse(counts, predict=(10, 8, 12))
     found = one(result, "predicted_density")
     assert [found.low, found.high] == pytest.approx(expected)
