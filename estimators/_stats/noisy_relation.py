@@ -81,9 +81,10 @@ class NoisyRelation:
         return Solution(weights, np.maximum(dispersion[:, 0], 0), contrast)
 
     def coefficient(self, index: int, confidence: float) -> Inference:
-        """θ[index], with the test that it is zero; there is no test if no value fits the data.
+        """θ[index], with the test that it is zero.
 
-        The standard error is the one that the interval's width implies.
+        The standard error is the one that the interval's width implies. An estimate that fails its own test shows
+        that the relation does not describe the data, and gets no limits and no p.
         """
         weights, products = self.solve().weights[0], self.products.sum(axis=0)
         value, df = float(weights[index]), len(self.noise) - 1
@@ -92,17 +93,12 @@ class NoisyRelation:
         tried = np.concatenate([[0, value], value - steps, value + steps])
         held = self.solve(index, tried)
         t, critical = self._t(index, held), float(t_critical(df, confidence))
-        passing = np.flatnonzero(t <= critical)
-        if not len(passing):
+        if t[1] > critical:
             return Inference(value, math.inf, -math.inf, math.inf)
-        # A shrunken estimate can itself fail the test. The interval then reaches out to the best value that passes.
-        anchor = 1 if t[1] <= critical else passing[np.argmin(held.dispersion[passing])]
-        p = float(t_test(t[0] if value * tried[anchor] > 0 else min(t[0], t[anchor]), 1.0, df))
-        # It also reaches out to zero whenever zero passes, so that it never contradicts p.
-        inside = [value, tried[anchor], *tried[:1][t[:1] <= critical]]
-        excess = t - critical
-        excess[1] = min(excess[1], 0)
-        low, high = -_limit(-tried, excess, -min(inside)), _limit(tried, excess, max(inside))
+        # The interval reaches out to zero whenever zero passes, so that it never contradicts p.
+        inside = [value, 0.0] if t[0] <= critical else [value]
+        low, high = -_limit(-tried, t - critical, -min(inside)), _limit(tried, t - critical, max(inside))
+        p = float(t_test(t[0], 1.0, df))
         return Inference(value, (high - low) / (2 * critical), low, high, p)
 
     def _t(self, index: int, held: Solution) -> np.ndarray:

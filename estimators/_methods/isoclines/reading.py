@@ -80,6 +80,13 @@ def cautions(picture: Picture) -> Iterator[Note]:
                 f"the first animals choose {own.other}, and {own.preferred} only overtakes it as numbers grow. "
                 f"So with no competitor there is no density at which {own.species} keeps to {own.preferred}.",
             )
+    if picture.basis == "adjusted" and sum(_is_harmed(picture, side) for side in picture.sides) == 2:
+        yield Note(
+            "mutual_effects",
+            "Each species seems to affect the other. Both isodars then rest on the same four densities and cannot be "
+            "fully told apart, so the adjusted effects may be too large and the ghost region too small. "
+            "Compare the picture from the published coefficients.",
+        )
     if picture.system.feedback <= 0 and picture.space.ambiguous:
         text = (
             "In the hatched region the isodars have more than one solution: which species gets which habitat can "
@@ -104,13 +111,14 @@ def _intercept(picture: Picture, own: Isodar) -> Inference:
 
 
 def _harm(picture: Picture) -> bool:
-    """Whether any coefficient is clearly above zero, with the chance of error shared among the four."""
+    return any(_is_harmed(picture, side) for side in picture.sides)
+
+
+def _is_harmed(picture: Picture, side: System) -> bool:
+    """Whether α or δ is clearly above zero, with the chance of error shared among the four of both species."""
     confidence = 1 - (1 - picture.confidence) / 4
-    return any(
-        _limits(side.focal.combination(confidence, **{name: 1}))[0] > 0
-        for side in picture.sides
-        for name in ("alpha", "delta")
-    )
+    effects = side.focal.combination(confidence, alpha=1), side.focal.combination(confidence, delta=1)
+    return any(_limits(effect)[0] > 0 for effect in effects)
 
 
 def _ghost(picture: Picture) -> str:
