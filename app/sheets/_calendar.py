@@ -111,7 +111,7 @@ class Calendar:
         )[codes]
         if column is None:
             return found
-        impossible = np.array([bool(w) and not w.day(order or w.order) for w in written], dtype=bool)[codes]  # type: ignore[union-attr]
+        impossible = np.array([w is not None and not w.day(order or w.order) for w in written], dtype=bool)[codes]
         how = f" when read {order.replace('-', ' ')}" if order else ""
         rows.refuse(impossible, column, "impossible_date", f"is not a real date{how}")
         unread = np.array([w is None for w in written], dtype=bool)[codes] & ~cells.where(_clues.is_nothing) & rows.used

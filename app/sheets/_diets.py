@@ -84,7 +84,7 @@ def _records(rows: Rows, ledger: Ledger) -> pd.DataFrame:
             "diet_items", "There is no number or mass, so each row was counted as one item eaten.", table.place()
         )
     elif table.kind is Kind.DIET:
-        unknown = np.isnan(list(amounts.values())).all(axis=0)
+        unknown = np.isnan(amounts["number"]) & np.isnan(amounts["mass"])
         rows.put_aside(unknown, "the amount is missing", table.having(*_AMOUNTS[Kind.DIET])[0], "count_missing")
     return base.assign(**amounts)[rows.used]
 

@@ -1,5 +1,6 @@
 """Notes on labels that do not match between tables, or that look like slips for one another."""
 
+import re
 from difflib import get_close_matches
 
 import numpy as np
@@ -70,6 +71,9 @@ def note_mismatches(records: pd.DataFrame, effort: pd.DataFrame, stations: list[
         described = pd.concat([frame[["table", "row", "site", "station", "habitat"]] for frame in stations])
         _note_undescribed(places, described.drop_duplicates(["site", "station", "habitat"]), ledger)
     _note_habitats(places, ledger)
+    _note_dated_stations(places, ledger)
+    if not any(frame["station"].any() for frame in stations):
+        _note_shared_effort(places, effort, ledger)
     _note_unknown_effort(effort, ledger)
     _note_negative_sessions(places, ledger)
     for role in (Role.SITE, Role.HABITAT, Role.TREATMENT, Role.STATION, Role.SESSION):
@@ -144,6 +148,29 @@ def _note_habitats(places: pd.DataFrame, ledger: Ledger) -> None:
             "each habitat there was taken to number its own stations. If it is a slip, correct the habitat."
         )
         ledger.report.caution("stations_repeat", text, ledger.place(twice, Role.HABITAT))
+
+
+def _note_dated_stations(places: pd.DataFrame, ledger: Ledger) -> None:
+    names = ledger.labels[Role.STATION].names()
+    dated = [code for code, name in enumerate(names) if re.fullmatch(r"(19|20)\d\d-\d\d-\d\d", name)]
+    if len(spoilt := places[places["station"].isin(dated)]):
+        text = "This station is a date: Excel does that to labels such as 3-5. Rename the stations that it changed."
+        ledger.report.caution("station_is_date", text, ledger.place(spoilt, Role.STATION))
+
+
+def _note_shared_effort(places: pd.DataFrame, effort: pd.DataFrame, ledger: Ledger) -> None:
+    """Without a list of stations, nothing shows how a site's effort was divided between its habitats."""
+    for_sites = effort[(effort["effort"] > 0) & (effort["station"] == 0) & (effort["habitat"] == 0)]
+    habitats = places[(places["habitat"] > 0) & places["site"].isin(for_sites["site"])].drop_duplicates(
+        ["site", "habitat"]
+    )
+    if len(divided := habitats[habitats.duplicated("site")]):
+        how = "the stations that appear in the records" if divided["station"].any() else "its habitats"
+        text = (
+            f"The effort of a site with several habitats was shared equally among {how}. "
+            "If the traps were spread otherwise, list the stations in a table, or give the effort by habitat."
+        )
+        ledger.report.caution("effort_shared", text, ledger.place(divided, Role.HABITAT))
 
 
 def _note_unknown_effort(effort: pd.DataFrame, ledger: Ledger) -> None:

@@ -11,7 +11,7 @@ from app.sheets.roles import Kind, Role
 
 def kind_by_headings(guess: Guess) -> Kind | None:
     """None if that depends on the table's layout and on the other tables."""
-    if not guess.table.header_row and not guess.names:
+    if (not guess.table.header_row and not guess.names) or _is_glossary(guess):
         return Kind.IGNORE
     if guess.hint is Kind.IGNORE and not (guess.has(Role.SPECIES) and guess.timed and guess.placed):
         return Kind.IGNORE
@@ -24,6 +24,13 @@ def kind_by_headings(guess: Guess) -> Kind | None:
     if guess.has(Role.SPECIES):
         return _kind_with_species(guess)
     return Kind.CAPTURES if Role.SPECIES in guess.said and guess.of_animals else None
+
+
+def _is_glossary(guess: Guess) -> bool:
+    """Whether the first row explains a column, as in `Site | a grid of traps`."""
+    headings = guess.table.headings
+    explains = len(headings) == 2 and len(headings[1].split()) > 3 and numeric_share(guess.table, 1) < 0.5
+    return explains and not guess.chosen
 
 
 def _is_tracks(guess: Guess) -> bool:

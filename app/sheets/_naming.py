@@ -91,9 +91,9 @@ def _shared_start(lists: list[list[str]]) -> list[str]:
 def _use_chosen_name(table: Table, names: list[str], report: Report) -> None:
     name = next(iter(names), table.sheet or _file_name(table))
     wishes = {table.choice.name_role or "": name}
-    for role, word in report.choices.mapped.items():
+    for mapped, word in report.choices.mapped.items():
         if word.casefold() in NAME_WORDS and squeezed(word) not in map(squeezed, table.headings):
-            wishes[role] = table.sheet if word.casefold() == "sheet" and table.sheet else _file_name(table)
+            wishes[mapped] = table.sheet if word.casefold() == "sheet" and table.sheet else _file_name(table)
     for wish, value in wishes.items():
         role = role_called(wish)
         if role and role is not Role.IGNORE and role in ROLES[table.kind] and role not in table.roles:

@@ -58,7 +58,7 @@ def _repeated(first: pd.DataFrame, second: pd.DataFrame, ledger: Ledger) -> pd.I
     lacking = first["animal"].sum() - (ours["animal"].sum() - len(unmatched))
     if matched.any() and matched.sum() >= (0.8 if lacking else 0.98) * len(second):
         first_row, last_row = theirs.loc[matched, "row"].agg(["min", "max"])
-        inside = second["row"].between(first_row, last_row) | (second.duplicated(keys) & (second["tag"] > 0))
+        inside = second["row"].between(first_row, last_row) | (second.duplicated(keys) & (not lacking))
         differing = differing.union(second.index[inside].difference(theirs.index[matched]))
     _note_repeats(second.loc[theirs.index[matched]], second.loc[differing], table, other, ledger)
     return theirs.index[matched].union(differing)

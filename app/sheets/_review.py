@@ -15,7 +15,7 @@ from app.sheets.table import Table
 from estimators._labels import folded
 from estimators._words import listed
 
-_NEEDS = {
+_NEEDS: dict[Kind, list[tuple[Role, ...]]] = {
     Kind.CAPTURES: [(Role.SPECIES,)],
     Kind.STATIONS: [(Role.SITE, Role.STATION)],
     Kind.TRACKS: [(Role.PLOT,), (Role.SPECIES,), (Role.SCORE,)],

@@ -1,5 +1,6 @@
 """Putting every record in a session: by its label, by its date's nearness to a session, or by gaps between dates."""
 
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -222,6 +223,26 @@ def _note_stray_dates(times: pd.DataFrame, ledger: Ledger) -> None:
                 f"The date {iso(strays['day'].iloc[0])} {why}{others}. Check it for a slip.",
                 ledger.place(strays, Role.DATE),
             )
+
+
+def dated_by_labels(days: pd.DataFrame, sessions: list[int], ledger: Ledger) -> pd.DataFrame:
+    """Sessions called May 2023 date themselves. Other words have no known order, which is worth a caution."""
+    names = dict(zip(sessions, ledger.labels[Role.SESSION].names(sessions), strict=True))
+    if len(names) < 2 or names.keys() <= set(days.index):
+        return days
+    written = {code: read_date(name) for code, name in names.items() if any(map(str.isalpha, name))}
+    found = {code: day.day_first for code, day in written.items() if day and day.day_first}
+    if len(found) == len(names):
+        return pd.DataFrame({"min": found, "max": found})
+    numbers = {tuple(re.findall(r"-?\d+", name)) for name in names.values()} - {()}
+    if len(numbers) < len(names):
+        text = (
+            "The sessions have no dates, so they are in the order of their names: "
+            f"{listed(natural_order(names.values()))}. "
+            "If that is not the order of time, add dates, or rename the sessions so that each starts with its number."
+        )
+        ledger.report.caution("session_order", text)
+    return days
 
 
 def session_days(*frames: pd.DataFrame) -> pd.DataFrame:

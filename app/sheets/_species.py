@@ -113,7 +113,7 @@ class Species:
         return {
             folded(rows.cells(column).text(at))
             for rows, column in self._lists(names)
-            for at in np.flatnonzero(~rows.used)
+            for at in np.flatnonzero(~rows.used).tolist()
         } - {""}
 
     def report(self) -> None:

@@ -13,7 +13,7 @@ from app.sheets._labels import Labels
 from app.sheets._ledger import Ledger, among, position
 from app.sheets._repeats import drop_repeats
 from app.sheets._report import fix
-from app.sheets._sessions import assign_sessions, session_days
+from app.sheets._sessions import assign_sessions, dated_by_labels, session_days
 from app.sheets._species import EMPTY, LEFT_OUT, SPECIES, UNSET, Species
 from app.sheets.roles import Kind, Role
 from estimators._labels import natural_key
@@ -56,7 +56,8 @@ def read_trapping(ledger: Ledger, species: Species, stations: list[pd.DataFrame]
     own = _effort.own_effort(records, ledger)
     given = _effort.once_each(_effort.spread_effort(given, records, ledger), ledger).assign(net=False)
     records, dropped, given, own, *stations = _with_final_sessions([records, dropped, given, own, *stations], ledger)
-    days = session_days(records, given)
+    sessions = np.union1d(records["session"], given["session"]).tolist()
+    days = dated_by_labels(session_days(records, given), sessions, ledger)
     effort = _all_effort(records, dropped, _without_dropped(given, dropped, records, ledger), own, ledger)
     ledger.report.tick()
     records, effort = _within_effort(records, effort, days, ledger)

@@ -77,7 +77,8 @@ _SHEET_NAMES = {
     Kind.CONSUMERS: "consumers predators consumidores consommateurs konsumenten",
     Kind.RESOURCES: "resources ressourcen ressources recursos availability",
     Kind.CAPTURES: "captures capture catches catch counts fange capturas densities density",
-    Kind.IGNORE: "readme instructions notes metadata legend dictionary codebook about info hinweise lisezmoi leame",
+    Kind.IGNORE: "readme instructions notes metadata legend dictionary codebook about info methods hinweise "
+    "lisezmoi leame",
 }
 _AFTERWORDS = {"id", "code", "name", "label", "no", "nr", "num", "number", "nummer", "numero", "collected", "ref"}
 _FOREWORDS = {"trapping", "trap", "capture", "sampling", "sample", "survey", "study", "collection", "census"}

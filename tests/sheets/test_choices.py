@@ -139,6 +139,17 @@ def test_sessions_can_be_adjusted(choices, captures):
     assert [session.captures for session in reading_of(DATED, choices=choices).sessions] == captures
 
 
+def test_sessions_named_by_month_are_in_order_or_say_that_they_may_not_be():
+    assert reading_of("Trip,Species / May 2023,DM / July 2023,DM").study.sessions == ("May 2023", "July 2023")
+    assert "July and May" in problem(reading_of("Trip,Species / May,DM / July,DM"), "session_order").text
+
+
+def test_effort_shared_between_habitats_and_a_station_turned_into_a_date_are_shown():
+    captures = "Session,Site,Trap,Habitat,Species / 1,A,13-1,Wood,DM / 1,A,2023-03-05,Field,DM"
+    reading = reading_of({"Captures": captures, "Effort": "Session,Site,Effort / 1,A,30"})
+    assert {"effort_shared", "station_is_date"} <= codes(reading)
+
+
 def test_overlapping_exports_count_once_unless_asked():
     lines = ROWS.split(" / ")
     files = [text_file(" / ".join([HEAD, *part]), name) for part, name in ((lines[:4], "a.csv"), (lines[1:], "b.csv"))]

@@ -179,7 +179,7 @@ def test_a_file_for_each_site_is_named_by_what_differs():
 
 def test_a_sheet_of_notes_is_one_table_that_is_not_used():
     notes = "Our study / / Site,a grid of traps / Species,a code / / Credits / Date,when it was typed / Site,the office"
-    reading = reading_of({"Methods": notes, "Data": f"Session,Site,Species / {ROWS}"})
+    reading = reading_of({"Sheet3": notes, "Data": f"Session,Site,Species / {ROWS}"})
     assert ([table.kind for table in reading.tables], caught(reading)) == (["ignore", "captures"], PLAIN)
 
 
