@@ -34,7 +34,9 @@ def build(work: Path, output: Path, *, python: Path, checksum: str, for_wine: bo
     _add_launchers(folder, work)
     name = f"{folder.name}-{'wine' if for_wine else 'windows'}"
     portable = shutil.make_archive(str(output / f"{name}-portable"), "zip", work, folder.name)
-    return [_setup_program(folder, work, output / f"{name}-setup.exe"), Path(portable)]
+    setup = output / f"{name}-setup.exe"
+    _make_setup(setup, folder, work, compressor="zlib" if for_wine else "lzma")  # lzma takes minutes longer
+    return [setup, Path(portable)]
 
 
 def unpack_python(archive: Path, checksum: str, runtime: Path) -> None:
@@ -90,15 +92,15 @@ def _add_launchers(folder: Path, work: Path) -> None:
     (folder / "Self-test.cmd").write_text(self_test, "ascii", newline="\r\n")
 
 
-def _setup_program(folder: Path, work: Path, program: Path) -> Path:
+def _make_setup(program: Path, folder: Path, work: Path, *, compressor: str) -> None:
     (work / "removals.nsh").write_text(removals(folder), "utf-8")
     defined = {
         "VERSION": __version__,
         "VERSION_NUMBERS": ".".join(_VERSION_NUMBERS),
         "FILES": folder,
         "KILOBYTES": sum(path.stat().st_size for path in folder.rglob("*")) // 1024,
+        "COMPRESSOR": compressor,
         "WORK": work,
         "OUTPUT": program,
     }
     call("makensis", "-V2", "-WX", *(f"-D{name}={value}" for name, value in defined.items()), _HERE / "setup.nsi")
-    return program

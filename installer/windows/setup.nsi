@@ -2,8 +2,7 @@
 Target amd64-unicode
 ManifestDPIAware true
 RequestExecutionLevel user
-SetCompressor /SOLID lzma
-SetCompressorDictSize 32
+SetCompressor /SOLID ${COMPRESSOR}
 
 !include LogicLib.nsh
 !include MUI2.nsh
