@@ -5,7 +5,7 @@ import sysconfig
 from importlib.metadata import distribution
 from pathlib import Path
 
-from installer.bootstrap import PINS, ROOT
+from installer.bootstrap import PINS
 from installer.contents import QT_MODULES, gather_licences, pinned
 from installer.tools import call, install_product
 
@@ -20,7 +20,7 @@ def freeze(work: Path, name: str, *options: object) -> Path:
     product = work / "product"
     install_product(product)
     call(
-        *(sys.executable, "-m", "PyInstaller", ROOT / "main.py", "--name", name, "--noupx", "--log-level=WARN"),
+        *(sys.executable, "-m", "PyInstaller", product / "main.py", "--name", name, "--noupx", "--log-level=WARN"),
         *("--specpath", work, "--workpath", work / "analysis", "--distpath", work / "frozen"),
         *("--additional-hooks-dir", _HOOKS, "--runtime-hook", _HOOKS / "restore_library_path.py"),
         *("--add-data", f"{product / 'resources'}:resources"),

@@ -29,6 +29,7 @@ def install_into(folder: Path, *arguments: object) -> None:
 def install_product(folder: Path) -> None:
     """By way of the wheel, so that pyproject.toml alone says which files make up Sympatry."""
     install_into(folder, "--no-index", "--no-build-isolation", ROOT)
+    shutil.copyfile(ROOT / "main.py", folder / "main.py")
     for record in folder.glob("sympatry-*.dist-info"):
         shutil.rmtree(record)  # it holds the path of this checkout
 

@@ -29,7 +29,7 @@ def build(work: Path, output: Path) -> Path:
     _add_system_licences(libraries, bundle / "licences")
     add_desktop_files(bundle)
     archive = output / f"{bundle.name}-linux-{platform.machine()}.tar.xz"
-    call("tar", "-cf", archive, "-I", "xz -T0", "--sort=name", "--owner=0", "--group=0", bundle.name, folder=work)
+    call("tar", "-cf", archive, "-I", "xz -3", "--sort=name", "--owner=0", "--group=0", bundle.name, folder=work)
     return archive
 
 

@@ -14,8 +14,8 @@ from py_compile import PycInvalidationMode
 
 from app import __version__
 from installer import icons
-from installer.bootstrap import PINS, ROOT, SetupError
-from installer.contents import copy, gather_licences, pinned, prune
+from installer.bootstrap import PINS, SetupError
+from installer.contents import gather_licences, pinned, prune
 from installer.tools import call, install_into, install_product, require, sha256
 
 _HERE = Path(__file__).parent
@@ -74,7 +74,6 @@ def _add_libraries(folder: Path, versions: Mapping[str, str]) -> None:
     gather_licences(folder / "licences", distributions(path=[str(libraries)]), python=folder / "runtime/LICENSE.txt")
     prune(libraries)
     install_product(libraries)
-    copy(ROOT / "main.py", libraries / "main.py")
     # Unchecked, because unpacking changes the files' times, and a first start would then compile them all again.
     mode = PycInvalidationMode.UNCHECKED_HASH
     if not compileall.compile_dir(libraries, quiet=1, stripdir=str(libraries), invalidation_mode=mode, workers=0):
