@@ -152,7 +152,7 @@ class LayerPainter:
 
     def _band(self, layer: Band) -> None:
         x, low, high = np.broadcast_arrays(floats(layer.x), floats(layer.low), floats(layer.high))
-        known = ~np.isnan([x, low, high]).any(axis=0)
+        known = ~(np.isnan(x) | np.isnan(low) | np.isnan(high))
         for run in np.split(np.arange(len(x)), np.flatnonzero(np.diff(known)) + 1):
             if len(run) and known[run[0]]:
                 outline = self._path(np.append(x[run], x[run][::-1]), np.append(low[run], high[run][::-1]))
