@@ -35,7 +35,7 @@ def build(work: Path, output: Path, *, python: Path, checksum: str, for_wine: bo
     name = f"{folder.name}-{'wine' if for_wine else 'windows'}"
     portable = shutil.make_archive(str(output / f"{name}-portable"), "zip", work, folder.name)
     setup = output / f"{name}-setup.exe"
-    _make_setup(setup, folder, work, compressor="zlib" if for_wine else "lzma")  # lzma takes minutes longer
+    _make_setup(setup, folder, work)
     return [setup, Path(portable)]
 
 
@@ -91,14 +91,13 @@ def _add_launchers(folder: Path, work: Path) -> None:
     (folder / "Self-test.cmd").write_text(self_test, "ascii", newline="\r\n")
 
 
-def _make_setup(program: Path, folder: Path, work: Path, *, compressor: str) -> None:
+def _make_setup(program: Path, folder: Path, work: Path) -> None:
     (work / "removals.nsh").write_text(removals(folder), "utf-8")
     defined = {
         "VERSION": __version__,
         "VERSION_NUMBERS": ".".join(_VERSION_NUMBERS),
         "FILES": folder,
         "KILOBYTES": sum(path.stat().st_size for path in folder.rglob("*")) // 1024,
-        "COMPRESSOR": compressor,
         "WORK": work,
         "OUTPUT": program,
     }

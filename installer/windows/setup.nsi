@@ -2,7 +2,7 @@
 Target amd64-unicode
 ManifestDPIAware true
 RequestExecutionLevel user
-SetCompressor /SOLID ${COMPRESSOR}
+SetCompressor zlib ; lzma would be smaller, but takes many minutes to pack
 
 !include LogicLib.nsh
 !include MUI2.nsh
