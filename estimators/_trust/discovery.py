@@ -15,3 +15,16 @@ def q_values(p: ArrayLike) -> np.ndarray:
     q = np.full(len(p), np.nan)
     q[order] = np.minimum.accumulate((p[order] * len(order) / np.arange(1, len(order) + 1))[::-1])[::-1]
     return q
+
+
+def favouring(p: np.ndarray, favoured: np.ndarray) -> np.ndarray:
+    """`q_values` when a few favoured tests get half of the weight, so that many others cannot bury them.
+
+    Each p is divided by its weight, and the weights average 1, which keeps the false discovery rate (Genovese, Roeder
+    and Wasserman 2006). If the favoured tests are not the fewer, all weigh the same.
+    """
+    tested = ~np.isnan(p)
+    few, many = np.count_nonzero(tested & favoured), np.count_nonzero(tested & ~favoured)
+    if not 0 < few < many:
+        return q_values(p)
+    return np.minimum(np.maximum(q_values(p * 2 * np.where(favoured, few, many) / (few + many)), p), 1)

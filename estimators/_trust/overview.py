@@ -50,7 +50,8 @@ def compare(results: Sequence[Result]) -> Result | None:
         reading=overview.reading,
         description=(
             f"Verdicts rested on each method's adjusted estimate over all sessions, with the false discovery rate held "
-            f"at {round(100 * alpha, 1):g}% over all pairs, habitats and methods (Benjamini and Hochberg 1995). Where "
+            f"at {round(100 * alpha, 1):g}% over all pairs, habitats and methods (Benjamini and Hochberg 1995), "
+            "at least half of the weight going to any experiments (Genovese, Roeder and Wasserman 2006). Where "
             "an experiment gave a verdict, it outranked the censuses. Coefficients were not combined across methods."
         ),
         views=overview.views,
@@ -128,11 +129,10 @@ class _Overview:
         if not (weighed := self.pairs.get((focal, competitor))):
             return Page(title=title, reading=[f"No analysis has an estimate of the effect of {competitor} on {focal}."])
         estimates = pd.DataFrame([*map(self._cells, rows_of(weighed)), *self._asides(focal, competitor)])
-        bases = {voice.verdict.basis.name: voice.verdict.basis for voice in (*weighed.joint, *weighed.voices)}
-        meanings = [(name, basis.measures.capitalize(), basis.unit.capitalize()) for name, basis in bases.items()]
-        meanings += [
-            (a.name, a.measures.capitalize(), "") for a in _ASIDES.values() if a.name in set(estimates["Method"])
-        ]
+        bases = dict.fromkeys(voice.verdict.basis for voice in (*weighed.joint, *weighed.voices))
+        meanings = [(basis.name, basis.measures.capitalize(), basis.unit.capitalize()) for basis in bases]
+        asides = (aside for aside in _ASIDES.values() if aside.name in set(estimates["Method"]))
+        meanings += [(aside.name, aside.measures.capitalize(), "") for aside in asides]
         return Page(
             title=title,
             reading=weighed.reading,

@@ -130,8 +130,15 @@ class Verdict:
     def reading(self) -> list[str]:
         """The headline, the figures behind it, and why the published estimate differs if it does."""
         remedy = self.basis.remedy if self.finding is Finding.UNKNOWN else ""
-        detail = " ".join(filter(None, [self._figures(), self._sessions(), self.echo, remedy]))
+        detail = " ".join(filter(None, [self._figures(), self.hint, self._sessions(), self.echo, remedy]))
         return list(filter(None, [self.headline, detail, self.difference]))
+
+    @property
+    def hint(self) -> str:
+        """For an estimate that is significant alone, but not among all the tests."""
+        if not (self.trusted and self.trusted[0].p < self.alpha <= self.trusted[0].q):
+            return ""
+        return f"It hints at {_noun(self.trusted[0].direction)}, but among so many tests chance could do as much."
 
     @property
     def echo(self) -> str:
@@ -185,13 +192,10 @@ class Verdict:
         first = self.trusted[0]
         place = f" in {first.habitat}" if first.habitat else ""
         limits = f"{number(first.low, 2)} to {number(first.high, 2)}" if math.isfinite(first.bound) else "no limits"
-        text = (
+        return (
             f"The {'adjusted ' * bool(self.basis.trap)}estimate{place} is {number(first.value, 2)} {self.basis.unit} "
             f"({limits}, {p_value(first.p)}); above zero is harm."
         )
-        if first.p < self.alpha <= first.q:
-            text += " That is a hint, but among so many tests chance alone would give one as strong."
-        return text
 
     def _sessions(self) -> str:
         sessions = self.trusted_sessions

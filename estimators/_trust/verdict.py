@@ -33,8 +33,8 @@ class Verdicts:
     estimates: pd.DataFrame
     basis: Basis
     alpha: float
-    other_tests: Sequence[float] = ()
-    """The p of tests in other analyses, over which the false discovery rate is controlled too."""
+    corrected: np.ndarray | None = None
+    """The q of each of the `tests`, where the false discovery rate is controlled over other analyses too."""
 
     def of(self, focal: str, competitor: str) -> Verdict:
         """The verdict on any pair; one with no estimate cannot be told."""
@@ -45,7 +45,7 @@ class Verdicts:
     def by_pair(self) -> Mapping[Pair, Verdict]:
         """Effects first, and the clearest of them first."""
         trusted, published = self._trusted, self._published
-        q = q_values(np.append(self.tests, self.other_tests))[: len(self.tests)]
+        q = q_values(self.tests) if self.corrected is None else self.corrected
         overall = trusted.coefficients(q), published.coefficients(np.full(published.overall.sum(), np.nan))
         sessions = (
             trusted.tallies(q_values(trusted.columns["p"][~trusted.overall]) < self.alpha),

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from estimators._trust.basis import BASES, basis_of
+from estimators._trust.discovery import favouring
 from estimators._trust.pair import Finding, Verdict
 from estimators._trust.verdict import Pair, Verdicts
 from estimators._words import listed
@@ -89,7 +90,8 @@ class Weighed:
     def _belief(self) -> Iterator[str]:
         basis, called = self.verdict.basis, self.deciding.called
         if self.verdict.finding is Finding.UNKNOWN:
-            yield f"The best placed to tell is {called}. {basis.remedy}"
+            yield f"The best placed to tell is {called}."
+            yield from filter(None, [self.verdict.hint, basis.remedy])
         elif basis.experimental:
             yield f"Believe {called}: you set the competitor's numbers yourself, so it is the yardstick for any census."
         else:
@@ -121,14 +123,17 @@ class Weighed:
 def sources_of(results: Sequence[Result], alpha: float) -> list[Source]:
     """The analyses that estimate competition, the most believable first. Repeats of a method are numbered."""
     judged = [result for method in BASES for result in results if result.method == method]
-    bases = [basis_of(result.method, result.options) for result in judged]
-    tests = [Verdicts(result.estimates, basis, alpha).tests for result, basis in zip(judged, bases, strict=True)]
+    if not judged:
+        return []
+    alone = [Verdicts(result.estimates, basis_of(result.method, result.options), alpha) for result in judged]
+    sizes = [len(verdicts.tests) for verdicts in alone]
+    experimental = np.repeat([verdicts.basis.experimental for verdicts in alone], sizes)
+    q = favouring(np.concatenate([verdicts.tests for verdicts in alone]), experimental)
     runs, seen, sources = Counter(result.method for result in judged), Counter[str](), []
-    for index, (result, basis) in enumerate(zip(judged, bases, strict=True)):
+    for result, verdicts, corrected in zip(judged, alone, np.split(q, np.cumsum(sizes)[:-1]), strict=True):
         seen[result.method] += 1
-        name = basis.name + f" {seen[result.method]}" * (runs[result.method] > 1)
-        others = [p for other, own in enumerate(tests) if other != index for p in own.tolist()]
-        sources.append(Source(name, result, Verdicts(result.estimates, basis, alpha, others)))
+        name = verdicts.basis.name + f" (run {seen[result.method]})" * (runs[result.method] > 1)
+        sources.append(Source(name, result, replace(verdicts, corrected=corrected)))
     return sources
 
 
