@@ -101,9 +101,11 @@ class _Overview:
     def _footing(self) -> Iterator[str]:
         effects = [each for each in self.pairs.values() if each.verdict.finding.is_effect]
         by_census = sum(not each.verdict.basis.experimental for each in effects)
-        if effects and not by_census:
+        if not effects:
+            yield from filter(None, [next(iter(self.pairs.values())).verdict.advice])
+        elif not by_census:
             yield "Every effect was shown by experiment."
-        elif effects:
+        else:
             which = "The evidence" if by_census == len(effects) else f"In {by_census:,} of the effects, the evidence"
             yield f"{which} is from censuses alone, which cannot rule out a hidden cause such as a shared predator."
         yield from {each.verdict.echo for each in effects} - {""}

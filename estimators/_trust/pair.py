@@ -129,8 +129,7 @@ class Verdict:
     @property
     def reading(self) -> list[str]:
         """The headline, the figures behind it, and why the published estimate differs if it does."""
-        remedy = self.basis.remedy if self.finding is Finding.UNKNOWN else ""
-        detail = " ".join(filter(None, [self._figures(), self.hint, self._sessions(), self.echo, remedy]))
+        detail = " ".join(filter(None, [self._figures(), self.hint, self._sessions(), self.echo, self.advice]))
         return list(filter(None, [self.headline, detail, self.difference]))
 
     @property
@@ -139,6 +138,13 @@ class Verdict:
         if not (self.trusted and self.trusted[0].p < self.alpha <= self.trusted[0].q):
             return ""
         return f"It hints at {_noun(self.trusted[0].direction)}, but among so many tests chance could do as much."
+
+    @property
+    def advice(self) -> str:
+        """What would help where the data cannot tell, and what a census that finds little does not show."""
+        if self.finding is Finding.SMALL and not self.basis.experimental:
+            return "A census can still miss a slow or lasting effect, which a removal would show."
+        return self.basis.remedy if self.finding is Finding.UNKNOWN else ""
 
     @property
     def echo(self) -> str:
@@ -150,7 +156,9 @@ class Verdict:
         if self.published and self.published[0].p < self.alpha:
             return self.published[0].direction
         sessions = self.published_sessions
-        return sessions.direction if not self.published and sessions.most > self.alpha * sessions.tests else None
+        by_chance = self.alpha * sessions.tests
+        stands_out = not self.published and sessions.most > by_chance + math.sqrt(by_chance)
+        return sessions.direction if stands_out else None
 
     @property
     def published_label(self) -> str:

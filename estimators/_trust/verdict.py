@@ -85,7 +85,7 @@ class Verdicts:
         if len(verdicts) <= 1:
             return verdicts[0].reading if verdicts else [self.headline, self.basis.remedy]
         findings = [verdict.finding for verdict in verdicts]
-        advice = [max(verdict.echo for verdict in verdicts), self.basis.remedy * (Finding.UNKNOWN in findings)]
+        advice = [max(verdict.echo for verdict in verdicts), verdicts[-1].advice]
         reading = [self.headline, " ".join(filter(None, [tally(findings), *advice]))]
         if differing := sum(verdict.differs for verdict in verdicts):
             reading.append(
@@ -129,7 +129,7 @@ def headline(verdicts: Sequence[Verdict]) -> str:
     if claims:
         return f"There is evidence that {', and that '.join(claims)}."
     if Finding.UNKNOWN not in findings:
-        return "No species clearly affects another: any effect is small."
+        return "No species clearly affects another: any effect that shows here is small."
     if Finding.SMALL not in findings:
         return "These data cannot tell whether the species compete."
     return "No species clearly affects another, though for some pairs the data cannot tell."

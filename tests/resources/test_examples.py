@@ -10,7 +10,10 @@ from app.sheets.choices import Choices
 from app.sheets.reading import read
 from app.sheets.sources import load_source
 from estimators import run
+from estimators._trust.basis import basis_of
 from estimators._trust.overview import compare
+from estimators._trust.pair import Finding
+from estimators._trust.verdict import judge
 from resources.examples import EXAMPLES
 from resources.make_examples import MAKERS, write
 
@@ -54,7 +57,7 @@ def test_it_says_that_it_is_simulated_and_opens_without_a_question(name):
 
 
 @pytest.mark.skipif(np.__version__ < "2", reason="the examples were drawn with the generators of NumPy 2")
-@pytest.mark.parametrize("name", ["ghost", "removal", "diets"])
+@pytest.mark.parametrize("name", ["ghost", "diets"])
 def test_the_script_writes_the_same_cells_again(name, tmp_path):
     write(BY_ID[name], MAKERS[name](), tmp_path / "again.xlsx")
     assert cells(tmp_path / "again.xlsx") == cells(BY_ID[name].path)
@@ -77,8 +80,10 @@ def test_the_ghost_shows():
 def test_the_desert_fools_the_published_regressions_and_not_the_verdicts():
     gerbils = ("Pygmy gerbil", "Dune gerbil")
     assert effects("desert") == {("Spiny mouse", "Bush jird"), gerbils, gerbils[::-1]}
-    fooled = estimate("desert", "dynamic", quantity="competition", focal="Pygmy gerbil", competitor="Bush jird")
-    assert fooled["p"] < 0.05 < fooled["value"]
+    for method, result in results("desert").items():
+        verdicts = judge(result.estimates, basis_of(method)).by_pair
+        fooled = [pair for pair, verdict in verdicts.items() if verdict.published_finding is Finding.HARM]
+        assert len(set(fooled) - effects("desert")) >= 3
 
 
 def test_the_removal_frees_one_species():

@@ -178,7 +178,7 @@ def _table(subjects: Sequence[Sequence[Outcome]]) -> Table:
 def _sentence(outcome: Outcome) -> str:
     return (
         f"{_KINDS[outcome.is_adjusted]}, your estimate is {number(outcome.observed)} and chance usually gives "
-        f"{span(*outcome.usual)} ({p_value(outcome.p)}); {_percent(outcome.alarms)} of simulated tests were significant."
+        f"{span(*outcome.usual)} ({p_value(outcome.p)}); {_percent(outcome.alarms)} of its tests were significant."
     )
 
 
