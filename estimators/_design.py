@@ -129,7 +129,7 @@ def _mark_parts(tables: Sequence[pd.DataFrame]) -> None:
     """Add `part`. If no site ever has two habitats in one session, a site with two has changed, and has no parts."""
     placed = [table[table["habitat"] > 0] for table in tables]
     divided = any(len(_in_several_habitats(table, _VISIT)) for table in placed)
-    sites = np.concatenate([_in_several_habitats(table, ["site"])["site"] for table in placed]) if divided else []
+    sites = {site for table in placed if divided for site in _in_several_habitats(table, ["site"])["site"]}
     for table in tables:
         in_part = (table["station"] == 0) & (table["site"].isin(sites) | (0 in sites))
         table["part"] = table["habitat"].where(in_part, 0)
