@@ -48,12 +48,7 @@ def compare(results: Sequence[Result]) -> Result | None:
         method="overview",
         estimates=estimate_table("overview", []),
         reading=overview.reading,
-        description=(
-            f"Verdicts rested on each method's adjusted estimate over all sessions, with the false discovery rate held "
-            f"at {round(100 * alpha, 1):g}% over all pairs, habitats and methods (Benjamini and Hochberg 1995), "
-            "at least half of the weight going to any experiments (Genovese, Roeder and Wasserman 2006). Where "
-            "an experiment gave a verdict, it outranked the censuses. Coefficients were not combined across methods."
-        ),
+        description=_description(alpha),
         views=overview.views,
         data=overview.verdict_rows,
     )
@@ -89,8 +84,13 @@ class _Overview:
         ]
         return [
             View("verdicts", "Verdicts", self._verdicts_page),
-            View("pair", "One pair", self._pair_page, selectors, highlights=leading[:_MOST_PRINTED]),
+            View("pair", "One pair", self._pair_page, selectors, highlights=leading[self._two_species : _MOST_PRINTED]),
         ]
+
+    @property
+    def _two_species(self) -> bool:
+        """If so, the first page shows the leading pair's forest plot in place of a map."""
+        return len({name for pair in self.pairs for name in pair}) <= 2
 
     def verdict_rows(self) -> pd.DataFrame:
         rows = [
@@ -113,7 +113,7 @@ class _Overview:
             yield f"The methods disagree about the effect of {listed(disputed, 3)}."
 
     def _verdicts_page(self) -> Page:
-        first, few = next(iter(self.pairs.values())), len({name for pair in self.pairs for name in pair}) <= 2
+        first, few = next(iter(self.pairs.values())), self._two_species
         tests = np.concatenate([source.verdicts.tests for source in self.sources])
         caption = f"{guarantee(tests, self.alpha)} They can therefore be more cautious than one method's own."
         return Page(
@@ -175,3 +175,13 @@ def _actions(weighed: Weighed) -> list[Action]:
     results = [voice.source.result for voice in reversed(weighed.voices)]
     options = {result.method: result.options for result in results if result.method in CENSUS_METHODS}
     return [joint_chance_action(options, weighed.verdict.focal, weighed.verdict.competitor)] if options else []
+
+
+def _description(alpha: float) -> str:
+    return (
+        "Verdicts rested on each method's adjusted estimate over all sessions. The false discovery rate was held at "
+        f"{round(100 * alpha, 1):g}% over all pairs, habitats and methods (Benjamini and Hochberg 1995, J. R. Stat. "
+        "Soc. B 57: 289–300), with at least half of the weight on any experiments (Genovese, Roeder and Wasserman "
+        "2006, Biometrika 93: 509–524). Where an experiment gave a verdict, it outranked the censuses. Coefficients "
+        "were not combined across methods."
+    )

@@ -27,7 +27,7 @@ def missing(study: Study, options: Mapping[str, Any]) -> str | None:
         return "It simulates the catching of animals, so it needs counts, and the data are densities. Open the counts."
     if options["focal"] and options["focal"] == options["competitor"]:
         return "A species cannot be its own competitor. Choose another species as the competitor."
-    trials = _trials(study, options | _species(study, options))
+    trials = _trials(study, {**options, **_species(study, options)})
     obstacles = [f"{trial.method.title}: {trial.obstacle}" for trial in trials if trial.obstacle]
     return obstacles[0] if obstacles and (options["methods"] or len(obstacles) == len(trials)) else None
 

@@ -59,7 +59,7 @@ class Dealer:
         usual = np.log((np.bincount(cells.place, cells.competitors) + 1) / (np.bincount(cells.place, even) + 1))
         expected = _fitted(cells, cells.effort, np.column_stack([terms, usual[cells.place]]))
         observed, due = np.bincount(cells.place, cells.caught), np.bincount(cells.place, expected)
-        excess = _excess(cells, _with_patches(cells, expected), fitted=np.count_nonzero(observed))
+        excess = _excess(cells, _with_patches(cells, expected), fitted=int(np.count_nonzero(observed)))
         k = (due @ due + _TINY) / max(((observed - due) ** 2 - excess.dispersion * due).sum(), _TINY)
         return cls(cells, expected, k + observed / excess.dispersion, k + due / excess.dispersion, excess.luck)
 

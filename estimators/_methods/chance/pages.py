@@ -47,6 +47,11 @@ class Pages:
                 f"Competition was found all the same {listed(_rates(competition))}. A fair test would find it in "
                 f"{_percent(competition[0].alpha / 2)}, and benefit as often."
             )
+        if any(outcome.is_adjusted and outcome.by_session for outcome in competition):
+            reading.append(
+                "The places were trapped only once, so a lasting difference between them that nobody measured could "
+                "also give your result. That cannot be simulated until they are trapped again."
+            )
         if said := [f"{_feature(o)} in {_percent(o.alarms)}" for o in isodar if not o.is_adjusted]:
             reading.append(
                 f"From counting noise alone, the isodar of {self.focal} showed {listed(said)} of simulated studies. "
@@ -75,6 +80,8 @@ class Pages:
             return f"Chance would rarely give what you found for {listed(beyond, 3)}."
         if any(outcome.p <= 2 / (1 + len(outcome.values)) for outcome in tried):
             return "No simulated study went as far as yours, but there are too few to be sure. Simulate more."
+        if alone := [_named(outcome) for outcome in tried if outcome.p < outcome.alpha]:
+            return f"Perhaps: of {len(tried)} estimates, chance would seldom give that of {listed(alone, 3)}."
         return "Yes: chance alone could have given what you found."
 
     def _answer_page(self) -> Page:

@@ -103,7 +103,7 @@ class Trial:
     def _simulations(self, progress: Progress) -> Iterator[tuple[Sequence[str], pd.DataFrame]]:
         """The simulated estimates of each world, with the quantities for which nothing is going on in it."""
         cells = Cells.of(self.study, self._grain(), self.options["focal"], self.competitor)
-        quantities = QUANTITIES[self.method.id]
+        quantities: Sequence[str] = QUANTITIES[self.method.id]
         if self.competitor:
             worlds = {quantities: Dealer.lifelike(cells)}
         else:
