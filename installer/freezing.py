@@ -23,7 +23,7 @@ def freeze(work: Path, name: str, *options: object) -> Path:
         *(sys.executable, "-m", "PyInstaller", product / "main.py", "--name", name, "--noupx", "--log-level=WARN"),
         *("--specpath", work, "--workpath", work / "analysis", "--distpath", work / "frozen"),
         *("--additional-hooks-dir", _HOOKS, "--runtime-hook", _HOOKS / "restore_library_path.py"),
-        *("--add-data", f"{product / 'resources'}:resources"),
+        *(f"--add-data={path}:{path.parent.relative_to(product)}" for path in _data_files(product)),
         # Methods and tabs are imported by name, which PyInstaller cannot follow.
         *(f"--hidden-import={module}" for module in _modules(product)),
         *(f"--hidden-import=PySide6.Qt{module}" for module in QT_MODULES),
@@ -41,6 +41,10 @@ def add_licences(folder: Path) -> None:
 def _modules(folder: Path) -> list[str]:
     paths = (path.relative_to(folder).with_suffix("") for path in sorted(folder.rglob("*.py")))
     return [".".join(path.parts).removesuffix(".__init__") for path in paths]
+
+
+def _data_files(folder: Path) -> list[Path]:
+    return [path for path in sorted(folder.rglob("*")) if path.is_file() and path.suffix != ".py"]
 
 
 def _unused_qt() -> list[str]:
