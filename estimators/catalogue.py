@@ -2,28 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from importlib import import_module
-from importlib.util import find_spec
 from types import MappingProxyType
 from typing import Any
 
+from estimators._methods import (
+    chance,
+    dynamic,
+    enclosure_isocline,
+    isoclines,
+    isodar,
+    multispecies_isodar,
+    overlap,
+    removal,
+    static,
+)
 from estimators.errors import AnalysisError
 from estimators.method import Method, Progress
 from estimators.result import Result
 from estimators.study import Study
 
-_IDS = (
-    "isodar",
-    "multispecies_isodar",
-    "isoclines",
-    "static",
-    "dynamic",
-    "removal",
-    "enclosure_isocline",
-    "overlap",
-    "chance",
-)
-_MODULES = [import_module(name) for id in _IDS if find_spec(name := f"estimators._methods.{id}")]
+_MODULES = (isodar, multispecies_isodar, isoclines, static, dynamic, removal, enclosure_isocline, overlap, chance)
 
 METHODS: Mapping[str, Method] = MappingProxyType({module.METHOD.id: module.METHOD for module in _MODULES})
 
