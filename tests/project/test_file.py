@@ -1,4 +1,5 @@
 import errno
+import io
 import json
 import os
 import random
@@ -11,6 +12,7 @@ from pathlib import Path
 
 import pytest
 
+from app.export.census import write_census
 from app.project import file
 from app.project.assignments import Assignments, Layout
 from app.project.file import ChangedElsewhere, Recorded, Saved
@@ -54,7 +56,9 @@ def test_everything_comes_back_from_a_path_with_spaces_and_accents(tmp_path):
 def test_a_project_of_every_format_opens_whole_and_gives_its_saved_numbers(version):
     saved = file.load(FORMATS / f"format-{version}.sympatry")
     prepared = prepare(saved.project.data)
-    assert prepared.study.habitats == ("Forêt", "Heath")
+    write_census(prepared.study, census := io.StringIO())
+    assert census.getvalue() == (FORMATS / f"format-{version}.csv").read_text("utf-8")
+    assert prepared.reading.problems == ()
     assert prepared.study.treatments == ("Control", "Removal")
     assert len(saved.project.chosen) >= 2
     for analysis in saved.project.chosen:
