@@ -8,7 +8,8 @@ from PySide6.QtGui import QImage, QTextCursor, QTextDocument, QTextTable
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QWidget
 
 from app import __version__
-from app.gui.widgets.basic import STRETCH, Text, button, column, heading, panel, row, scrolling
+from app.gui.widgets.basic import STRETCH, Text, button, column, having, heading, panel, row, scrolling
+from app.gui.worker import science
 from resources import MANUAL
 
 _CONTENTS = "index.md"
@@ -38,11 +39,12 @@ class _Browser(QTextBrowser):
 
 class Manual(QDialog):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle="Sympatry manual")
+        super().__init__(parent)
+        self.setWindowTitle("Sympatry manual")
         self._pages = {page: title for title, page in _LINK.findall((MANUAL / _CONTENTS).read_text(encoding="utf-8"))}
         self._list = QListWidget()
         self._list.addItems(list(self._pages.values()))
-        self._list.currentRowChanged.connect(lambda index: index >= 0 and self.open_page(list(self._pages)[index]))
+        self._list.currentRowChanged.connect(self._open_row)
         self.browser = _Browser()
         self.browser.sourceChanged.connect(self._mark_page)
         search = QLineEdit(placeholderText="Find on this page", clearButtonEnabled=True)
@@ -58,6 +60,10 @@ class Manual(QDialog):
         self.show()
         self.raise_()
 
+    def _open_row(self, index: int) -> None:
+        if index >= 0:
+            self.open_page(list(self._pages)[index])
+
     def _mark_page(self, source: QUrl) -> None:
         here = [index for index, page in enumerate(self._pages) if source.path().endswith(f"/{page}")]
         self._list.blockSignals(True)
@@ -71,9 +77,10 @@ class Manual(QDialog):
 
 
 def show_about(parent: QWidget) -> None:
+    science().result()
     from estimators import METHODS
 
-    dialog = QDialog(parent, windowTitle="About Sympatry")
+    dialog = having(QDialog(parent), windowTitle="About Sympatry")
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     references = sorted({reference for method in METHODS.values() for reference in method.references})
     content = column(

@@ -10,7 +10,6 @@ from app.gui.help import show_about
 from app.gui.settings import recent_projects
 from app.gui.tab import Desk, Step
 from app.gui.widgets.basic import literal
-from app.gui.worker import science
 from resources.examples import EXAMPLES
 
 _Key = QKeySequence.StandardKey
@@ -45,7 +44,7 @@ class Menus:
         _add(manual, "Which &estimator fits my study?", partial(desk.open_manual, "choosing.md"))
         _add(manual, "&Glossary", partial(desk.open_manual, "glossary.md"))
         manual.addSeparator()
-        _add(manual, "&About Sympatry, and how to cite it", lambda: science().result() and show_about(window))
+        _add(manual, "&About Sympatry, and how to cite it", lambda: show_about(window))
 
         workspace.changed.connect(self._refresh)
         self._refresh()

@@ -10,7 +10,7 @@ def decoded(kind: Any, value: Any) -> Any:
     """Raises TypeError if the value has another shape than `kind` declares."""
     origin, parts = get_origin(kind), get_args(kind)
     if kind is Any:
-        return tuple(value) if isinstance(value, list) else value
+        return value
     if origin is UnionType:
         return None if value is None and NoneType in parts else decoded(parts[0], value)
     if origin is tuple and isinstance(value, list):

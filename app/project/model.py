@@ -58,6 +58,11 @@ class Analysis:
     """False while its options have been touched but it has not been run."""
     name: str = ""
 
+    def __post_init__(self) -> None:
+        """JSON has one kind of sequence, and a project must equal itself when it is opened again."""
+        options = {name: tuple(held) if isinstance(held, list) else held for name, held in self.options.items()}
+        object.__setattr__(self, "options", options)
+
 
 @dataclass(frozen=True)
 class Project:

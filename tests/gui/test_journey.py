@@ -176,10 +176,10 @@ def test_every_export_is_written_by_mouse(user, sheet, tmp_path):
     user.run("isodar")
     for entry in ("Report as a web page", "Report as PDF", "Excel workbook", "Census", "Estimates"):
         user.pick("Export", entry, tmp_path / "out")
-    assert "Captures" in pd.ExcelFile(tmp_path / "blank.xlsx").sheet_names
+    assert "Captures" in pd.ExcelFile(tmp_path / "blank.xlsx", engine="openpyxl").sheet_names
     assert user.page.page.reading[0] in (tmp_path / "out.html").read_text(encoding="utf-8")
     assert (tmp_path / "out.pdf").read_bytes().startswith(b"%PDF")
-    assert "Isodar" in pd.ExcelFile(tmp_path / "out.xlsx").sheet_names
+    assert "Isodar" in pd.ExcelFile(tmp_path / "out.xlsx", engine="openpyxl").sheet_names
     assert pd.read_csv(tmp_path / "out.csv")["captures"].sum() == trap_sheet()["Count"].sum()
     assert json.loads((tmp_path / "out.json").read_bytes())["estimates"][0]["method"] == "isodar"
     user.pick("Export", "Census", sheet)

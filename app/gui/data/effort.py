@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QSpinBox
 
 from app.gui.data.listing import Listing
 from app.gui.tab import Desk
-from app.gui.widgets.basic import STRETCH, Choice, Text, button, row
+from app.gui.widgets.basic import STRETCH, Choice, Text, button, having, row
 from app.gui.widgets.dialogs import Question
 from app.sheets import edits
 from app.sheets.choices import Choices, TypedEffort
@@ -22,7 +22,7 @@ class EffortPane(Listing):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "Each site that was trapped in each session. Where it caught nothing, that is a zero.")
         self._worker = self.workspace.new_worker()
-        self.weight = QDoubleSpinBox(minimum=0, maximum=1, singleStep=0.25, keyboardTracking=False)
+        self.weight = having(QDoubleSpinBox(minimum=0, maximum=1, singleStep=0.25), keyboardTracking=False)
         self.weight.valueChanged.connect(lambda weight: self._set("the weight of a sprung trap", sprung_weight=weight))
         self.net = QCheckBox("My effort already allows for them")
         self.net.clicked.connect(lambda net: self._set("how effort is read", effort_is_net=net))

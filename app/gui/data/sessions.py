@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QSpinBox
 
 from app.gui.data.listing import Listing
 from app.gui.tab import Desk
-from app.gui.widgets.basic import STRETCH, Choice, Text, button, row, say
+from app.gui.widgets.basic import STRETCH, Choice, Text, button, having, row, say
 from app.gui.widgets.dialogs import Question
 from app.sheets import edits
 from app.sheets.choices import Choices
@@ -19,8 +19,8 @@ class SessionsPane(Listing):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "A session is one trip, or one run of trapping nights.")
         self.way = Choice({None: "The session column, or else gaps between dates"} | SESSIONS_BY, self._set_way)
-        self.gap = QSpinBox(
-            minimum=0, maximum=366, suffix=" days", specialValueText="Automatic", keyboardTracking=False
+        self.gap = having(
+            QSpinBox(), minimum=0, maximum=366, suffix=" days", specialValueText="Automatic", keyboardTracking=False
         )
         self.gap.valueChanged.connect(self._set_gap)
         self.arrange(

@@ -10,7 +10,20 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 from app.gui.data.preview import Preview, RoleStrip
 from app.gui.data.table_dialogs import ask_constant, ask_filter, ask_reading_settings
 from app.gui.tab import Desk, Pane
-from app.gui.widgets.basic import STRETCH, Choice, Entry, Text, button, column, menu_button, panel, row, tip, wide
+from app.gui.widgets.basic import (
+    STRETCH,
+    Choice,
+    Entry,
+    Text,
+    button,
+    column,
+    having,
+    menu_button,
+    panel,
+    row,
+    tip,
+    wide,
+)
 from app.sheets import edits
 from app.sheets.choices import Choices
 from app.sheets.problems import Place
@@ -26,7 +39,9 @@ _MOST_MARKED_ROWS = 500
 class SheetsPane(Pane):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.tables = QListWidget(spacing=2, textElideMode=Qt.TextElideMode.ElideMiddle, accessibleName="Tables")
+        self.tables = having(
+            QListWidget(), spacing=2, textElideMode=Qt.TextElideMode.ElideMiddle, accessibleName="Tables"
+        )
         self.tables.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.tables.currentItemChanged.connect(lambda: self._show_table())
         add = button("Add sheets…", desk.filing.choose_and_add, hint="Add the next trip's sheet, or another table")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox
 
 from app.gui.tab import Pane
-from app.gui.widgets.basic import Choice
+from app.gui.widgets.basic import Choice, having
 from app.gui.widgets.dialogs import Checklist, Question
 from app.sheets import edits
 from app.sheets.choices import Choices, RowFilter
@@ -79,7 +79,7 @@ def ask_reading_settings(pane: Pane, table: Table) -> None:
     point = Choice(_AUTOMATIC | {".": "Point (1.5)", ",": "Comma (1,5)"}).show_value(choices.decimal_mark)
     encoding = Choice(_AUTOMATIC | _ENCODINGS).show_value(choices.encodings.get(table.file))
     amounts = Choice(_AUTOMATIC | {"number": "Numbers of items", "mass": "Masses"}).show_value(own.amounts)
-    swap = QCheckBox("Excel took day and month the wrong way round in this table", checked=own.swap_dates)
+    swap = having(QCheckBox("Excel took day and month the wrong way round in this table"), checked=own.swap_dates)
     top = QSpinBox(minimum=1, maximum=1000, value=round(choices.track_scale))
 
     def change(choices: Choices) -> Choices:
@@ -93,7 +93,8 @@ def ask_reading_settings(pane: Pane, table: Table) -> None:
 
     fields = {"Headings are in row": header, "Dates written as text": dates, "": swap, "Decimal mark": point}
     fields |= {} if table.sheet else {"Letters (encoding)": encoding}
-    fields |= {Kind.DIET: {"The diets are": amounts}, Kind.TRACKS: {"Highest track score": top}}.get(table.kind, {})
+    fields |= {"The diets are": amounts} if table.kind == Kind.DIET else {}
+    fields |= {"Highest track score": top} if table.kind == Kind.TRACKS else {}
     intro = "Sympatry works these out where it can. Change them if the preview looks wrong."
     Question(
         pane, "How the table is read", intro, fields, lambda: pane.workspace.edit_choices("how a table is read", change)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QSpinBox
 
 from app.gui.tab import Pane
-from app.gui.widgets.basic import Choice
+from app.gui.widgets.basic import Choice, having
 from app.gui.widgets.dialogs import Checklist, NameBox, Question
 from app.project import classifying
 from app.project.assignments import Assignments, Layout
@@ -67,7 +67,8 @@ class Dialogs:
             if not (above.name and below.name):
                 return "Name both habitats."
             habitats = classifying.by_rule(self.survey, variable.value, threshold.value(), above.name, below.name)
-            return self._edit("habitats by a rule", lambda held: held.with_stations(habitats))
+            self._edit("habitats by a rule", lambda held: held.with_stations(habitats))
+            return None
 
         spans = {name: f"{name}  ({number(values[name].min())} to {number(values[name].max())})" for name in values}
         variable = Choice(spans, propose)
@@ -84,7 +85,8 @@ class Dialogs:
                 return f"Clustering takes up to {classifying.MOST_CLUSTERED:,} stations. Use a rule instead."
             if not (habitats := classifying.by_clusters(self.survey, variables.ticked, count.value())):
                 return "Too few stations have values of all these variables, or none of them varies. Tick others."
-            return self._edit("habitats by clustering", lambda held: held.with_stations(habitats))
+            self._edit("habitats by clustering", lambda held: held.with_stations(habitats))
+            return None
 
         intro = "Stations that are alike in these variables become one habitat (Ward's method). Rename them afterwards."
         Question(self.pane, "Habitats by clustering", intro, {"": variables, "Number of habitats": count}, answered)
@@ -96,9 +98,8 @@ class Dialogs:
         def answered() -> str | None:
             if not (others := [name for name in targets.ticked if name != source.value]):
                 return "Tick at least one other site."
-            return self._edit(
-                "copying a site", lambda held: classifying.copied(held, self.survey, source.value, others)
-            )
+            self._edit("copying a site", lambda held: classifying.copied(held, self.survey, source.value, others))
+            return None
 
         intro = "Its layout, habitats and left-out stations go to the stations of the same names at the other sites."
         Question(self.pane, "Copy a site to others", intro, {"Copy": source, "To": targets}, answered)
@@ -110,7 +111,8 @@ class Dialogs:
             if unknown := [name for name in sites.ticked if not self.survey.sites[name].plan.basis]:
                 return f"The layout of {listed(unknown)} is unknown. Give it under Sites, “Treatment or layout”."
             edges = classifying.edge_stations(self.survey, sites.ticked)
-            return self._edit("leaving out edge stations", lambda held: held.with_left_out(edges, True))
+            self._edit("leaving out edge stations", lambda held: held.with_left_out(edges, True))
+            return None
 
         intro = "The outermost stations of these sites are left out, with their captures and their share of the effort."
         Question(self.pane, "Leave out edge stations", intro, {"": sites}, answered)
@@ -121,7 +123,7 @@ class Dialogs:
         held = self.prepared.data.assignments.layouts.get(sites[0], Layout(side, count // side))
         rows, columns = (QSpinBox(minimum=1, maximum=500, value=value) for value in (held.rows, held.columns))
         down = Choice({False: "Along the rows", True: "Down the columns"}).show_value(held.down_columns)
-        snake = QCheckBox("Back and forth, turning at the end of each line", checked=held.back_and_forth)
+        snake = having(QCheckBox("Back and forth, turning at the end of each line"), checked=held.back_and_forth)
 
         def answered() -> None:
             layout = Layout(rows.value(), columns.value(), down.value, snake.isChecked())
@@ -139,9 +141,8 @@ class Dialogs:
         def answered() -> str | None:
             if 0 < last.currentIndex() < first.currentIndex():
                 return "The first session comes after the last."
-            return self._edit(
-                "a treatment", lambda held: held.with_treatment(sites, name.name, first.value, last.value)
-            )
+            self._edit("a treatment", lambda held: held.with_treatment(sites, name.name, first.value, last.value))
+            return None
 
         intro = f"For {listed(sites)}. If it changed over time, give each period in turn. No name means none."
         Question(

@@ -22,7 +22,8 @@ class SiteMaps(QWidget):
     site_painted = Signal(str)
 
     def __init__(self) -> None:
-        super().__init__(mouseTracking=True, cursor=Qt.CursorShape.CrossCursor, accessibleName="Map of the stations")
+        super().__init__(mouseTracking=True, accessibleName="Map of the stations")
+        self.setCursor(Qt.CursorShape.CrossCursor)
         self.brush: Brush = UNASSIGNED
         self._survey: Survey | None = None
         self._habitats: Sequence[str] = ()

@@ -13,7 +13,7 @@ from app.gui.habitats.dialogs import Dialogs
 from app.gui.habitats.map import SiteMaps
 from app.gui.habitats.tables import PlaceTables
 from app.gui.tab import Desk, Pane, Step
-from app.gui.widgets.basic import Choice, Entry, Text, button, column, menu_button, panel, row, scrolling, wide
+from app.gui.widgets.basic import Choice, Entry, Text, button, column, having, menu_button, panel, row, scrolling, wide
 from app.gui.widgets.dialogs import ask_name
 from app.gui.widgets.table import FrameView
 from app.project.assignments import Assignments
@@ -35,8 +35,8 @@ class HabitatsTab(Pane):
         self._names: list[str] = []
         """The habitats to paint with, in a steady order so that their colours stay put. Some may be unused yet."""
 
-        self.brushes = QListWidget(
-            iconSize=QSize(20, 20), spacing=1, wordWrap=True, accessibleName="Habitat to paint with"
+        self.brushes = having(
+            QListWidget(), iconSize=QSize(20, 20), spacing=1, wordWrap=True, accessibleName="Habitat to paint with"
         )
         self.brushes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.brushes.currentRowChanged.connect(self._take_brush)

@@ -1,6 +1,6 @@
 """The sites and stations as tables beside the map, for the keyboard and for many at once."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 import pandas as pd
 from PySide6.QtWidgets import QTableView, QTabWidget, QWidget
@@ -13,7 +13,7 @@ Entries = Callable[[], Iterable[Entry]]
 
 
 class PlaceTables(QTabWidget):
-    def __init__(self, site_menus: dict[str, Entries], station_habitats: Entries) -> None:
+    def __init__(self, site_menus: Mapping[str, Entries], station_habitats: Entries) -> None:
         super().__init__()
         self.sites, self.stations = (
             TablePanel("Choose rows, then a button below.", plain_title=True) for _ in range(2)

@@ -12,7 +12,9 @@ from estimators import Method
 
 class Card(QFrame):
     def __init__(self, method: Method, chosen: Callable[[], object], run: Callable[[], object]) -> None:
-        super().__init__(focusPolicy=Qt.FocusPolicy.StrongFocus, accessibleName=method.question)
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName(method.question)
         self._method, self._chosen, self._state = method, chosen, ""
         self.status = Text(quiet=True, wrap=False)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)

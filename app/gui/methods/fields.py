@@ -8,7 +8,7 @@ import pandas as pd
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QListWidget, QSizePolicy, QTableView, QWidget
 
-from app.gui.widgets.basic import STRETCH, Choice, Text, button, column, literal, panel, row, tip
+from app.gui.widgets.basic import STRETCH, Choice, Text, button, column, having, literal, panel, row, tip
 from app.gui.widgets.dialogs import Checklist, Question
 from app.gui.widgets.table import FrameView
 from estimators import AnalysisError, Kind, Option, Study
@@ -65,7 +65,9 @@ class _Numbers(Field):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(1)
         several = option.kind is Kind.NUMBERS and bool(option.parts)
-        self.boxes = [QLineEdit(accessibleName=part) for part in (option.parts if several else [option.label])]
+        self.boxes = [
+            having(QLineEdit(), accessibleName=part) for part in (option.parts if several else [option.label])
+        ]
         for index, box in enumerate(self.boxes):
             box.editingFinished.connect(self._read)
             box.setPlaceholderText("" if several else option.automatic)

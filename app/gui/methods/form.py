@@ -14,13 +14,15 @@ from estimators import Method, Option, Study
 
 class OptionForm(QWidget):
     def __init__(self, method: Method, study: Study, changed: Callable[[str, Any], object]) -> None:
-        super().__init__(objectName="paper")
+        super().__init__()
+        self.setObjectName("paper")
         self.fields = {
             option.name: field_for(option, study, partial(changed, option.name)) for option in method.options
         }
         self._rare = [option for option in method.options if option.advanced]
         rare = self._grid(self._rare)
-        self.more = QCheckBox("Show the rarely needed options", toggled=rare.setVisible)
+        self.more = QCheckBox("Show the rarely needed options")
+        self.more.toggled.connect(rare.setVisible)
         self.setLayout(
             column(
                 Text(f"It needs: {method.needs[0].lower()}{method.needs[1:]}"),

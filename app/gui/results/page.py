@@ -30,7 +30,8 @@ class PageView(QWidget):
 
     def __init__(self, page: Page, notes: Sequence[Note] = ()) -> None:
         """`notes` are those of the whole result."""
-        super().__init__(objectName="paper")
+        super().__init__()
+        self.setObjectName("paper")
         self.page, self.complete = page, False
         self._notes = sorted(dict.fromkeys([*page.notes, *notes]), key=lambda note: note.level is Level.INFO)
         self._notes_heading = heading("Cautions and notes")

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QPushButton, QTreeWidget, QTreeWidgetItem
 
 from app.gui.results.browser import Browser
 from app.gui.tab import Desk, Pane, Step
-from app.gui.widgets.basic import Entry, button, clear, column, menu_button, panel, row, tip, wide
+from app.gui.widgets.basic import Entry, button, clear, column, having, menu_button, panel, row, tip, wide
 from app.gui.widgets.dialogs import ask_name
 from app.gui.widgets.notice import Notice
 from app.project.model import Analysis
@@ -35,9 +35,11 @@ class ResultsTab(Pane):
         super().__init__(desk)
         self.place = Place(_OVERVIEW)
         self._trail: list[Place] = []
-        self.tree = QTreeWidget(headerHidden=True, indentation=14, rootIsDecorated=False, accessibleName="Results")
+        self.tree = having(
+            QTreeWidget(), headerHidden=True, indentation=14, rootIsDecorated=False, accessibleName="Results"
+        )
         self.tree.setItemsExpandable(False)
-        self.tree.currentItemChanged.connect(lambda item: item and self._go(Place(*item.data(0, _PLACE))))
+        self.tree.currentItemChanged.connect(self._open_item)
         self.browser = Browser(self.workspace)
         self.browser.followed.connect(self._follow)
         self.browser.asked.connect(self._run_action)
@@ -144,6 +146,10 @@ class ResultsTab(Pane):
         self.place, self._trail = place, trail or []
         # Later, because the tree cannot be refilled while it is handling the click.
         QTimer.singleShot(0, self, self.refresh)
+
+    def _open_item(self, item: QTreeWidgetItem | None) -> None:
+        if item:
+            self._go(Place(*item.data(0, _PLACE)))
 
     def _follow(self, link: Link) -> None:
         here = replace(self.place, choices=self.browser.choices)

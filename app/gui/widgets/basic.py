@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from html import escape
-from typing import Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QPalette, QWheelEvent
@@ -26,6 +26,15 @@ STRETCH = None
 """In a row or column, the place that takes up the spare room."""
 Part = QWidget | QLayout | None
 Entry = tuple[str, Callable[[], object] | None]
+_Widget = TypeVar("_Widget", bound=QWidget)
+
+
+def having(widget: _Widget, **properties: object) -> _Widget:
+    """Set Qt properties in one expression. Constructors take them too, but PySide's type stubs know only some."""
+    for name, value in properties.items():
+        if not widget.setProperty(name, value):
+            raise AttributeError(f"{type(widget).__name__} has no property {name} that takes {value!r}")
+    return widget
 
 
 def tip(text: str) -> str:
@@ -119,6 +128,7 @@ class Choice(QComboBox):
         self._values: list[Any] = []
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMaxVisibleItems(24)
+        self.setMinimumWidth(70)  # long names must not widen the window past the screen
         self.setStyleSheet("QComboBox { combobox-popup: 0; }")  # a list with a scroll bar, for hundreds of sessions
         self.offer(values)
         if chosen:

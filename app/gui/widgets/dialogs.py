@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
-from app.gui.widgets.basic import STRETCH, Text, button, clear, column, row
+from app.gui.widgets.basic import STRETCH, Text, button, clear, column, having, row
 from app.gui.widgets.notice import Notice
 
 _VALUE = Qt.ItemDataRole.UserRole
@@ -18,7 +18,8 @@ class Question(QDialog):
     def __init__(
         self, parent: QWidget, title: str, intro: str, fields: Mapping[str, QWidget], answered: Callable[[], object]
     ) -> None:
-        super().__init__(parent.window(), windowTitle=title)
+        super().__init__(parent.window())
+        self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.fields, self._answered, self._complaint = fields, answered, column()
         form = QFormLayout()
@@ -72,7 +73,7 @@ class Checklist(QWidget):
     def __init__(self, values: Mapping[str, str], ticked: Iterable[str] = ()) -> None:
         super().__init__()
         self._order = dict.fromkeys(value for value in ticked if value in values)
-        self.list = QListWidget(uniformItemSizes=True, spacing=2)
+        self.list = having(QListWidget(), uniformItemSizes=True, spacing=2)
         self.items: dict[str, QListWidgetItem] = {}
         for value, label in values.items():
             self.items[value] = item = QListWidgetItem(label, self.list)

@@ -19,7 +19,8 @@ _PREVIEW = 560, 400
 
 class FigureDialog(QDialog):
     def __init__(self, figure: Figure, parent: QWidget) -> None:
-        super().__init__(parent.window(), windowTitle="Save figure")
+        super().__init__(parent.window())
+        self.setWindowTitle("Save figure")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._original, self._window = figure, parent.window()
         self.title, self.x_label, self.y_label = (QLineEdit(t) for t in (figure.title, figure.x.label, figure.y.label))

@@ -130,7 +130,7 @@ class PlotView(QGraphicsView):
     def _move_handle(self, place: QPointF) -> None:
         frame = self.plot.frame
         x, y = frame.data_at(place)
-        self.plot.move_anchor(float(np.clip(x, *sorted(frame.x))), float(np.clip(y, *sorted(frame.y))))
+        self.plot.move_anchor(min(max(x, min(frame.x)), max(frame.x)), min(max(y, min(frame.y)), max(frame.y)))
 
     def _paint_handle(self, painter: QPainter) -> None:
         if self.plot.anchor:

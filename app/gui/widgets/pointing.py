@@ -43,7 +43,7 @@ def _point(layer: Points, frame: Frame, place: QPointF) -> Hit | None:
         return None
     nearest = int(np.nanargmin(distance))
     stacked = np.flatnonzero(distance <= distance[nearest] + 1e-6)
-    names = [layer.labels[index] for index in stacked] if len(layer.labels) else [layer.name]
+    names = [layer.labels[int(index)] for index in stacked] if len(layer.labels) else [layer.name]
     lines = [*names[:4], *([f"and {len(names) - 4:,} more here"] if len(names) > 4 else [])]
     lines.append(f"({number(floats(layer.x)[nearest])}, {number(floats(layer.y)[nearest])})")
     return Hit("\n".join(filter(None, lines)), layer.links[nearest] if len(layer.links) else None)

@@ -155,7 +155,8 @@ class SteadyTableView(QTableView):
 
     def selected(self, first: str, last: str) -> list[int]:
         """The rows (top, bottom) or columns (left, right) with a selected cell, without listing every cell."""
-        spans = (range(getattr(part, first)(), getattr(part, last)() + 1) for part in self.selectionModel().selection())
+        parts = self.selectionModel().selection().toList()
+        spans = (range(getattr(part, first)(), getattr(part, last)() + 1) for part in parts)
         return sorted(set().union(*spans))
 
     def fit_columns(self, texts: Callable[[int, int], str], rows: int, headings: Sequence[str]) -> None:
