@@ -21,6 +21,7 @@ from estimators._simulation.world import Conditions, Design, World
 from resources.examples import EXAMPLES, Example
 
 _SIMULATED = "These data are simulated. No animal was caught, and the species and places are invented."
+_TRAPS = 4  # at a station: the examples are rich in animals, and one trap would catch more than one a night
 _HEADINGS = {"trap_nights": "Trap nights"}
 
 
@@ -136,13 +137,14 @@ MAKERS: Mapping[str, Callable[[], Contents]] = {
 def _layout(design: Design) -> str:
     return (
         f"{design.sites} grids of {design.rows} × {design.columns} stations, trapped for {design.nights} nights in "
-        f"each of {design.sessions} sessions, {design.gap.days // 7} weeks apart. A trap can hold several animals."
+        f"each of {design.sessions} sessions, {design.gap.days // 7} weeks apart. "
+        f"A station has {_TRAPS} traps, each of which can hold several animals."
     )
 
 
 def _field_sheets(world: World) -> dict[str, pd.DataFrame]:
     first_night = {int(session): day for session, day in world.dates.items()}
-    captures, effort = world.captures.copy(), world.effort.copy()
+    captures, effort = world.captures.copy(), world.effort.assign(trap_nights=world.effort["trap_nights"] * _TRAPS)
     nights = zip(captures["session"], captures.pop("night"), strict=True)
     captures.insert(1, "date", [first_night[session] + timedelta(days=night - 1) for session, night in nights])
     effort.insert(1, "date", effort["session"].map(first_night))

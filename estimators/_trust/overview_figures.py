@@ -15,7 +15,15 @@ from estimators.figure import MUTED, Axis, Figure, Intervals, Layer, Link, Point
 _APART = 0.14  # how far the published and the adjusted estimate stand from their row
 _WIDEST = 3.0  # times the largest estimate: beyond that an interval is cut off, or it would squeeze the rest
 _MOST_SPECIES = 14
-_COLOURS = {Finding.HARM: 1, Finding.BENEFIT: 0, Finding.SMALL: 2, Finding.UNKNOWN: MUTED}
+_KINDS = {
+    (Finding.HARM, True): (Finding.HARM.value, 1),
+    (Finding.HARM, False): ("Keep apart: either may give way", 3),
+    (Finding.BENEFIT, True): (Finding.BENEFIT.value, 0),
+    (Finding.BENEFIT, False): ("Keep together", 5),
+    (Finding.SMALL, True): (Finding.SMALL.value, 2),
+    (Finding.UNKNOWN, True): (Finding.UNKNOWN.value, MUTED),
+}
+"""The name and colour of each finding on the map, by whether its direction is known."""
 
 
 @dataclass(frozen=True)
@@ -101,19 +109,24 @@ def _by_session(rows: Sequence[Row]) -> list[Layer]:
     return [Points(x, y, name="As published, one session", colour=MUTED, hollow=True, labels=labels)] * bool(x)
 
 
+def _kind(weighed: Weighed) -> tuple[Finding, bool]:
+    verdict = weighed.verdict
+    return verdict.finding, verdict.basis.directed or not verdict.finding.is_effect
+
+
 def verdict_map(pairs: Mapping[Pair, Weighed]) -> Figure:
     """Of a large community, the species of the clearest verdicts."""
     species = list(dict.fromkeys(name for pair in pairs for name in pair))
     shown = {pair: w for pair, w in pairs.items() if set(pair) <= set(species[:_MOST_SPECIES])}
     focal, competitors = (sorted(set(names)) for names in zip(*shown, strict=True))
     layers = []
-    for finding, colour in _COLOURS.items():
-        if own := {pair: w for pair, w in shown.items() if w.verdict.finding is finding}:
+    for (finding, directed), (name, colour) in _KINDS.items():
+        if own := {pair: w for pair, w in shown.items() if _kind(w) == (finding, directed)}:
             layers.append(
                 Points(
                     [competitors.index(pair[1]) for pair in own],
                     [focal.index(pair[0]) for pair in own],
-                    name=finding.value,
+                    name=name,
                     colour=colour,
                     large=finding.is_effect,
                     hollow=not finding.is_effect,

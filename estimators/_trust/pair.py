@@ -181,7 +181,7 @@ class Verdict:
         if not self.differs:
             return ""
         if self.published_finding is None:
-            return f"The published estimate misses this, as it can because {self.basis.trap}."
+            return f"The published estimate misses this. It can mislead because {self.basis.trap}."
         said = self.published_label.lower()
         return f"The published estimate suggests {said}, but it can mislead because {self.basis.trap}."
 

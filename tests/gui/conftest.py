@@ -24,12 +24,12 @@ def launch(themed, qtbot, monkeypatch, private_home):
         users.append(User(qtbot))
         return users[-1]
 
-    def asked(*arguments):
-        return users[-1].next_answer()
+    def asked(cancel):
+        return users[-1].next_answer(cancel)
 
-    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path) for path in asked()], ""))
-    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(asked()), ""))
-    monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton[asked()])
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path) for path in asked([])], ""))
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(asked("")), ""))
+    monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton[asked("Cancel")])
     gc.disable()  # as the application does, so that no worker thread frees a widget
     yield launched
     for user in users:

@@ -72,6 +72,7 @@ class Monkey:
 def test_random_use_never_raises_and_always_reopens_what_it_saved(user, sheet, tmp_path, seed):
     user.open(sheet, write_sheet(tmp_path / "cover.csv", cover_sheet()))
     user.run("isodar")
+    user.cancels = True
     monkey, path, seen = Monkey(user, seed), tmp_path / "p.sympatry", []
     for _ in range(4):
         for _ in range(40):

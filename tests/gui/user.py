@@ -12,6 +12,9 @@ LEFT = Qt.MouseButton.LeftButton
 
 
 class User:
+    cancels = False
+    """Whether a system dialog that the test did not expect is cancelled, and not an error."""
+
     def __init__(self, qtbot):
         self.bot, self.window, self.answers, self.clicks = qtbot, MainWindow(), [], 0
         self.workspace = self.window.workspace
@@ -19,9 +22,9 @@ class User:
         self.window.show()
         qtbot.waitUntil(lambda: self.workspace.prepared is not None, timeout=60_000)
 
-    def next_answer(self):
+    def next_answer(self, cancel):
         """For the system's own dialogs, which a test cannot click in."""
-        return self.answers.pop(0)
+        return cancel if self.cancels and not self.answers else self.answers.pop(0)
 
     def wait(self):
         def calm():

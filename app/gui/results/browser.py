@@ -7,7 +7,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from app.gui.results.page import PageView
-from app.gui.widgets.basic import Choice, Text, button, clear, column, refill, row, scrolling
+from app.gui.widgets.basic import Choice, Text, button, clear, column, panel, refill, row, scrolling, wide
+from app.gui.widgets.flow import Flow
 from app.gui.workspace import Workspace
 from app.home import log_fault
 from estimators import Page, Result, Selector, View
@@ -27,15 +28,14 @@ class Browser(QWidget):
         self.menus: dict[str, Choice] = {}
         self.page: PageView | None = None
         self._shown: tuple[Result, View] | None = None
-        self._selectors, self.area = row(spacing=4), scrolling()
-        self.setLayout(column(self._selectors, self.area, spacing=6))
+        self._selectors, self.area = Flow(), scrolling()
+        self.setLayout(wide(column(self._selectors, self.area, spacing=6), 1))
 
     def show_view(self, result: Result, view: View, choices: Mapping[str, str]) -> None:
         self._shown, self.choices = (result, view), dict(choices)
         self._clear_selectors()
         for selector in view.selectors:
             self._add_selector(selector)
-        self._selectors.addStretch(1)
         self._build(keep_place=False)
 
     def show_words(self, title: str, *paragraphs: str) -> None:
@@ -60,8 +60,7 @@ class Browser(QWidget):
                     stepper := button(arrow, partial(self._step, menu, step), hint=f"{word} {selector.label.lower()}")
                 )
                 stepper.setFixedWidth(26)
-        self._selectors.addLayout(row(*parts, spacing=3))
-        self._selectors.addSpacing(10)
+        self._selectors.addWidget(panel(row(*parts, spacing=3)))
 
     def _step(self, menu: Choice, step: int) -> None:
         menu.setCurrentIndex((menu.currentIndex() + step) % menu.count())
