@@ -41,6 +41,8 @@ class Calendar:
         years = self._years(rows)
         if Role.DATE in (*rows.table.roles, *rows.table.constants):
             return Days(self._from_text(rows, years), years)
+        if years.any() and rows.table.having(Role.DAY) and not rows.table.gives(Role.MONTH):
+            return Days(self._from_day_of_year(rows, years), years)
         if not years.any() or not rows.table.gives(Role.MONTH):
             firsts = {year: ordinal(year, 1, 1) if year else 0 for year in np.unique(years).tolist()}
             only_years = not rows.table.gives(Role.SESSION, Role.MONTH)
@@ -75,6 +77,18 @@ class Calendar:
         if (column := rows.first(Role.YEAR)) is not None and not rows.table.gives(Role.SESSION, Role.DATE):
             rows.refuse((years == 0) & ~cells.where(_clues.is_nothing), column, "impossible_date", "is not a year")
         return years
+
+    def _from_day_of_year(self, rows: Rows, years: np.ndarray) -> np.ndarray:
+        column = rows.table.having(Role.DAY)[0]
+        day = rows.numbers(column, whole=True).values
+        first, last = (
+            pd.Series(years).map({year: ordinal(year, *ends) for year in np.unique(years).tolist()}).to_numpy(int)
+            for ends in ((1, 1), (12, 31))
+        )
+        known = (years > 0) & ~np.isnan(day)
+        wrong = known & ((day < 1) | (first + day - 1 > last))
+        rows.refuse(wrong, column, "impossible_date", "is not a day of that year")
+        return np.where(known & ~wrong, first + day - 1, 0).astype(int)
 
     def _from_parts(self, rows: Rows, years: np.ndarray) -> np.ndarray:
         months = rows.column(Role.MONTH)

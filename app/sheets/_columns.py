@@ -9,7 +9,7 @@ import pandas as pd
 from app.sheets import _clues
 from app.sheets._dates import read_date
 from app.sheets._numbers import plain_number
-from app.sheets._vocabulary import Name, named, squeezed
+from app.sheets._vocabulary import DAYS_OF_THE_YEAR, Name, named, squeezed
 from app.sheets.roles import ROLES, Kind, Role
 from app.sheets.table import Table
 from estimators._labels import folded
@@ -33,6 +33,7 @@ GRID_AXES = (
     {"column", "col", "trapcolumn", "trapcol", "gridcolumn", "gridcol", "spalte", "colonne", "columna", "coluna"},
 )
 _RECAPTURE_WORDS = {"r", "recap", "recapture", "recaptured", "retrap", "wiederfang", "recaptura"}
+_COMPASS = {"south", "west", "central", "centre", "center", "middle"}  # beside these, North and East are places
 CHOSEN, _LATE = -1, 1000
 """The ranks of a role that the user chose, and of one that was told from the cells."""
 
@@ -135,8 +136,8 @@ def _borne_out(table: Table, column: int, name: Name, others: set[Role]) -> Role
             return _state_or_recapture(table, column, name, others)
         case Role.COUNT | Role.ABUNDANCE | Role.DENSITY:
             return _count_or_not(table, column, name, others)
-        case Role.DAY if Role.MONTH not in others:
-            return Role.DATE if _holds_dates(table, column) else Role.NIGHT
+        case Role.DAY:
+            return _kind_of_day(table, column, others)
         case Role.NIGHT | Role.YEAR | Role.MONTH if Role.DATE not in others and _holds_dates(table, column):
             return Role.DATE
         case Role.TRAP_NIGHTS if word == "trapnight" and Role.SPECIES in others:
@@ -144,7 +145,19 @@ def _borne_out(table: Table, column: int, name: Name, others: set[Role]) -> Role
     return name.role if _fits(table, column, name) else None
 
 
+def _kind_of_day(table: Table, column: int, others: set[Role]) -> Role | None:
+    """Beside a month it is the day of the month, and beside a year alone it may be the day of the year."""
+    if Role.MONTH not in others and _holds_dates(table, column):
+        return Role.DATE
+    by_year = Role.YEAR in others and others.isdisjoint({Role.MONTH, Role.DATE})
+    if squeezed(table.headings[column]).replace("ofthe", "").replace("of", "") in DAYS_OF_THE_YEAR:
+        return Role.DAY if by_year else None
+    return Role.DAY if Role.MONTH in others or (by_year and (numbers_in(table, column) > 31).any()) else Role.NIGHT
+
+
 def _fits(table: Table, column: int, name: Name) -> bool:
+    if name.role in (Role.X, Role.Y) and not name.strong and not _COMPASS.isdisjoint(map(squeezed, table.headings)):
+        return False
     if name.role is Role.DATE and not name.strong:
         return table.sample(column).share(read_date) > 0.5
     if name.role is Role.SPECIES and not name.strong:

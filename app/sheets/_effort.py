@@ -55,6 +55,12 @@ def _effort_rows(rows: Rows, ledger: Ledger) -> list[pd.DataFrame]:
     by_night = table.gives(Role.NIGHT, Role.DATE, Role.DAY) and not table.gives(Role.NIGHTS) and _lists_nights(base)
     traps = rows.amounts(Role.TRAPS, whole=True) if table.gives(Role.TRAPS) or not table.gives(Role.STATION) else 1.0
     effort = np.where(np.isnan(effort), traps * (1.0 if by_night else rows.amounts(Role.NIGHTS, whole=True)), effort)
+    if table.gives(Role.TRAPS) and not by_night and not table.gives(Role.NIGHTS, Role.TRAP_NIGHTS):
+        text = (
+            "This table gives traps but not nights, so it shows what was trapped and not how much. Add a column of "
+            "nights, or type in traps × nights."
+        )
+        ledger.report.caution("nights_missing", text, table.place(column=rows.first(Role.TRAPS)))
     if table.gives(Role.SPRUNG) and not ledger.choices.effort_is_net:
         lost = np.nan_to_num(rows.amounts(Role.SPRUNG, whole=True)) * (1 - ledger.choices.sprung_weight)
         effort = (effort - lost).clip(0)

@@ -7,6 +7,7 @@ from app.sheets._columns import assign_roles, numeric_share
 from app.sheets._guess import AMOUNTS, PLACES, WHEN, Guess, labels_in
 from app.sheets._kinds import kind_by_headings, kind_by_layout
 from app.sheets._report import Report
+from app.sheets._tallies import split_counts
 from app.sheets._vocabulary import Name, squeezed
 from app.sheets.roles import ROLES, Kind, Role
 from app.sheets.table import Table
@@ -61,7 +62,7 @@ def _wide_columns(guess: Guess, guesses: Sequence[Guess]) -> Mapping[int, Role]:
 def _counts_across(guess: Guess) -> Mapping[int, Role]:
     """With species down the side, the columns may be nights, sessions, sites or habitats."""
     table, names = guess.table, guess.names
-    if guess.counted:
+    if guess.counted or split_counts(table):
         return {}
     if nights := _wide.night_columns(table, names):
         return nights
@@ -140,6 +141,9 @@ def _settle(guess: Guess, plots_are_sites: bool) -> None:
             roles[column] = Role.VARIABLE
     if table.kind is Kind.TRACKS and not wide and Role.SCORE not in roles and Role.NUMBER in roles and not guess.chosen:
         roles[roles.index(Role.NUMBER)] = Role.SCORE
+    if table.kind is Kind.CAPTURES and Role.SPECIES in roles and not wide and {*AMOUNTS}.isdisjoint(roles):
+        for column in set(split_counts(table)) - guess.chosen:
+            roles[column] = Role.COUNT
     table.roles = tuple(roles)
 
 

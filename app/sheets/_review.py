@@ -1,5 +1,6 @@
 """Checking that each table has the columns that its kind needs, and saying how it was understood."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -156,6 +157,9 @@ def _note_layout(table: Table, report: Report) -> None:
                 f"{listed(quoted(table.headings[c]) for c in columns)} together name the {role}.",
                 table.place(column=columns[0]),
             )
+    if len(columns := table.having(Role.COUNT)) > 1 and not table.choice.roles:
+        text = f"{listed(quoted(table.headings[c]) for c in columns)} were added up to give the number caught."
+        report.caution("counts_added", text, table.place(column=columns[0]))
     _note_rivals(table, report)
     if said := {
         role: value
@@ -218,7 +222,12 @@ def _refuse_nothing(tables: Sequence[Table], report: Report) -> None:
         )
         return
     table = max(filled, key=lambda each: each.row_count)
-    if not table.header_row:
+    if len(table.headings) == 1 and len(re.findall("[,;\t|]", table.text(0, 0))) > 1:
+        text = (
+            "Each record is in a single cell. Open the .csv file that this came from, or split the column in Excel "
+            "(Data, Text to Columns) and save it."
+        )
+    elif not table.header_row:
         text = (
             "No row of headings was found. Add one that names the columns (Session, Site, Species…), or choose the "
             "table's kind and give each column its role."

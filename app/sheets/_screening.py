@@ -30,10 +30,16 @@ def screen(table: Table) -> None:
         return
     table.put_aside(_repeated_headings(table), "the headings repeated")
     first = [text for column in range(len(table.headings)) if (text := table.text(0, column))]
-    if first and all(map(_UNIT.fullmatch, first)) and not all(text in _clues.DASHES for text in first):
+    if _are_units(first):
         table.put_aside([0], "units of the headings")
     table.put_aside([row for row in _sparse(table, widths) if _is_note(table, row)], NOTE)
     table.put_aside(_totals(table, filled), TOTAL)
+
+
+def _are_units(texts: list[str]) -> bool:
+    in_brackets = sum(text[0] in "([" and text[-1] in ")]" for text in texts)
+    every = all(map(_UNIT.fullmatch, texts)) and not all(text in _clues.DASHES for text in texts)
+    return every or in_brackets > max(1, len(texts) / 2)
 
 
 def report_screening(table: Table, report: Report) -> None:

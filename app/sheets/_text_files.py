@@ -7,6 +7,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from app.sheets._grid import Grid, encode, refuse_if_huge
 from app.sheets.choices import Source
 from app.sheets.problems import SheetError
@@ -41,7 +43,20 @@ def read_text(source: Source, encoding: str | None, tell: Callable[[float], None
     full = widths.count(splitter.width)
     cut_short = not text.endswith(("\n", "\r")) and 0 < widths[-1] < splitter.width and full >= 0.9 * (len(widths) - 1)
     overlong = codes[:, splitter.width :].sum(axis=1).nonzero()[0].tolist()
+    if _has_row_names(codes, values, widths):
+        if re.match(r'"\d+"', sample[1]):  # as R's write.table leaves them, so the headings belong one to the right
+            codes[0] = np.roll(codes[0], 1)
+        else:
+            overlong = list(range(1, len(codes)))
     return Grid(source.name, "", codes, values, cut_short=cut_short, overlong_rows=tuple(overlong), encoding=guessed)
+
+
+def _has_row_names(codes: np.ndarray, values: list[str], widths: list[int]) -> bool:
+    """Whether every line has one cell more than the headings, and starts with a number of its own."""
+    if len(codes) < 3 or set(widths[1:]) - {0, 1} != {widths[0] + 1} or not codes[1:, -1].any():
+        return False
+    first = codes[1:, 0][codes[1:, 0] > 0].tolist()
+    return len(set(first)) == len(first) > 1 and all(values[code].isdigit() for code in first)
 
 
 def _decoded(source: Source, chosen: str | None) -> tuple[str, str]:
@@ -110,7 +125,7 @@ def _separator(lines: list[str]) -> str:
 
     best = max(_SEPARATORS, key=merit)
     width, share = _usual_width(lines, " ")
-    return " " if not merit(best)[0] and width > 1 and share > 0.9 else best
+    return " " if not merit(best)[0] and width > 1 and share > 0.8 else best
 
 
 def _lines(text: str) -> Iterator[str]:

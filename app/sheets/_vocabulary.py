@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from app.sheets.roles import Kind, Role
 
+DAYS_OF_THE_YEAR = ("doy", "dayyear", "yday", "julianday", "juliandate", "julian", "jday", "ordinalday", "diajuliano")
 # Names are written without spaces or accents. Where several columns could fill a role, the earliest name wins.
 # Those after a bar are weak: too common as ordinary words to mark a row as the headings.
 _NAMES = {
@@ -18,7 +19,7 @@ _NAMES = {
     "dateset | data start dt",
     Role.YEAR: "year yr yyyy jahr annee ano anio | yy an",
     Role.MONTH: "month mo monat mois mes | mon mth",
-    Role.DAY: "day dy jour dia | dd",
+    Role.DAY: f"day dy jour dia {' '.join(DAYS_OF_THE_YEAR)} | dd",
     Role.NIGHT: "night nacht nuit noche noite occasion secondaryoccasion secondarysession | check kontrolle",
     Role.NIGHTS: "nights nachte naechte nuits noches noites days tage jours dias nightsset",
     Role.SITE: "site standort sitio lugar locality localite localidad localidade lieu ort fundort | location local "
@@ -43,8 +44,8 @@ _NAMES = {
     Role.STATUS: "trapstatus trapstate trapcondition fallenstatus fallenzustand | status state outcome result "
     "zustand etat estado",
     Role.HABITAT: "habitat hab habitattype habitattyp lebensraum biotop biotope milieu ambiente typehabitat "
-    "tipohabitat vegetationtype vegtype macrohabitat landuse landcover covertype | microhabitat vegetation "
-    "vegetacion vegetacao",
+    "tipohabitat vegetationtype vegtype macrohabitat landuse landcover covertype nlcdclass | microhabitat "
+    "vegetation veg vegetacion vegetacao",
     Role.TREATMENT: "treatment trt treat behandlung traitement tratamiento tratamento manipulation plottype",
     Role.PAIR: "pair paar paire pareja plotpair sitepair | par",
     Role.TRAP_NIGHTS: "trapnights trapnight fallennachte fallennaechte fangnachte nuitspieges nuitspiege piegesnuits "
@@ -82,10 +83,12 @@ _SHEET_NAMES = {
 }
 _AFTERWORDS = {"id", "code", "name", "label", "no", "nr", "num", "number", "nummer", "numero", "collected", "ref"}
 _FOREWORDS = {"trapping", "trap", "capture", "sampling", "sample", "survey", "study", "collection", "census"}
-_FOREWORDS |= {"code", "codigo", "nom", "nombre", "nome", "name", "id"}
+_FOREWORDS |= {"code", "codigo", "nom", "nombre", "nome", "name", "id", "gefangene", "rodent", "mammal"}
 _NUMBER_WORDS = {"n", "no", "nr", "nb", "num", "number", "numero", "nombre", "anzahl"}
 _LINKS = {"of", "de", "del", "du", "des", "do", "da", "der", "la", "d", "l", "the", "por"}
 _AFTERTHOUGHTS = {"capture", "captura", "piegeage", "muestreo", "coleta", "colecta", "trapped", "caught", "captured"}
+_AFTERTHOUGHTS |= {"capturada", "capturado", "capturadas", "capturados", "capturee", "capturees", "gefangen"}
+_AFTERTHOUGHTS |= {"identified", "observed", "recorded", "found"}
 
 
 def word_set(text: str) -> frozenset[str]:
@@ -139,6 +142,8 @@ def role_named(heading: str) -> Role | None:
 def _lookup(parts: list[str]) -> Name | None:
     if (whole := _BY_NAME.get("".join(parts))) or len(parts) < 2:
         return whole
+    if parts[0] == "fallen" and parts[1] in _AFTERWORDS:  # German joins words with an n: this is one trap's number
+        return _BY_NAME["falle"]
     if (parts[-1] in _AFTERWORDS or parts[-1] in _AFTERTHOUGHTS) and (name := _lookup(parts[:-1])):
         is_richness = name.role is Role.SPECIES and parts[-1] in _NUMBER_WORDS
         return None if is_richness else name

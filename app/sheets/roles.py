@@ -31,7 +31,7 @@ class Role(_Labelled):
     DATE = "date", "Date"
     YEAR = "year", "Year"
     MONTH = "month", "Month"
-    DAY = "day", "Day of the month"
+    DAY = "day", "Day (of month or year)"
     NIGHT = "night", "Night"
     SITE = "site", "Site"
     STATION = "station", "Station"

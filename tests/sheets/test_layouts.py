@@ -14,6 +14,38 @@ SHEETS = {
     "Spanish": (f"Muestreo,Código de sitio,Nombre científico / {ROWS}", PLAIN),
     "Portuguese": (f"Campanha,Grade,Espécie / {ROWS}", PLAIN),
     "database": (f"TripID,GridName,SpeciesCode / {ROWS}", PLAIN),
+    "a trap number in German": (
+        "Durchgang,Fläche,Fallen-Nr.,Gefangene Art / 1,A,1,DM / 1,A,2,DM / 1,A,5,PP / 1,B,3,PP / 2,A,1,DM / 2,B,,",
+        PLAIN,
+    ),
+    "males and females": (
+        "Session,Site,Species,Males,Females,Juveniles / 1,A,DM,2,0,0 / 1,A,PP,,,1 / 1,B,PP,0,1, / 2,A,DM,1,, / 2,B,DM,0,0,0",
+        PLAIN,
+    ),
+    "by sex and again by age": (
+        "Session,Site,Species,M,F,Adults,Juv / 1,A,DM,0,2,1,1 / 1,A,PP,1,0,0,1 / 1,B,PP,0,1,1,0 / 2,A,DM,1,0,1,0 / "
+        "2,B,DM,0,0,0,0",
+        PLAIN,
+    ),
+    "new and recaptured": (
+        "Session,Site,Species,New,Recaptures / 1,A,DM,2,0 / 1,A,PP,0,1 / 1,B,PP,1,0 / 2,A,DM,0,1 / 2,B,DM,0,0",
+        PLAIN,
+    ),
+    "day of the year": (
+        "Year,Day of year,Site,Species / 2023,131,A,DM / 2023,132,A,DM / 2023,131,A,PP / 2023,133,B,PP / "
+        "2023,201,A,DM / 2023,201,B,",
+        DATED,
+    ),
+    "row names from R": (
+        '"Session" "Site" "Species" / "1" 1 "A" "DM" / "2" 1 "A" "DM" / "3" 1 "A" "PP" / "5" 1 "B" "PP" / '
+        '"6" 2 "A" "DM" / "7" 2 "B" "none"',
+        PLAIN,
+    ),
+    "explanations under the headings": (f"Session,Site,Species,Sex / (no.),(name),(code),M or F / {ROWS}", PLAIN),
+    "sites named by the compass": (
+        "Session,Species,North,East,South / 1,DM,2,1,0 / 1,PP,0,3,1",
+        "1 East: DM 1, PP 3; 1 North: DM 2; 1 South: PP 1",
+    ),
     "running number": (
         "No,Session,Site,Species / 1,1,A,DM / 2,1,A,DM / 3,1,A,PP / 4,1,B,PP / 5,2,A,DM / 6,2,B,",
         PLAIN,

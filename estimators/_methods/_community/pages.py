@@ -132,7 +132,7 @@ def regression_reading(findings: Findings, focal: str, competitor: str, session:
         effect = f"{competitor} and {focal} {('keeping apart', 'keeping together')[benefit]}"
         if findings.verdicts.basis.directed:
             effect = f"{competitor} {('harming', 'helping')[benefit]} {focal}"
-        headline = f"This session by itself points to {effect}."
+        headline = f"Once adjusted, this session by itself points to {effect}."
     elif found["Published"]["p"] < findings.alpha:
         headline = "The published estimate is significant, but the adjusted one is not."
     else:
