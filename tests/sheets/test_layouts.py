@@ -19,7 +19,8 @@ SHEETS = {
         PLAIN,
     ),
     "males and females": (
-        "Session,Site,Species,Males,Females,Juveniles / 1,A,DM,2,0,0 / 1,A,PP,,,1 / 1,B,PP,0,1, / 2,A,DM,1,, / 2,B,DM,0,0,0",
+        "Session,Site,Species,Males,Females,Juveniles / 1,A,DM,2,0,0 / 1,A,PP,,,1 / 1,B,PP,0,1, / 2,A,DM,1,, / "
+        "2,B,DM,0,0,0",
         PLAIN,
     ),
     "by sex and again by age": (

@@ -23,6 +23,8 @@ _LIMITS = (
 def missing(study: Study, options: Mapping[str, Any]) -> str | None:
     if study.captures.empty:
         return NO_TRAPPING
+    if not study.species[1:] and options["competitor"]:
+        return "The data have one species, so it has no competitor. Leave the competitor out."
     if study.densities:
         return "It simulates the catching of animals, so it needs counts, and the data are densities. Open the counts."
     if options["focal"] and options["focal"] == options["competitor"]:

@@ -143,7 +143,7 @@ class Pages:
 def _histogram(outcomes: Sequence[Outcome]) -> Figure:
     """The rare wild estimate is counted in the bar at the end, so that it does not squeeze the rest."""
     ends = [end for outcome in outcomes for end in (*np.quantile(outcome.values, [0.01, 0.99]), outcome.observed)]
-    edges = np.histogram_bin_edges(ends, _BINS)
+    edges = np.histogram_bin_edges(np.round(ends, 9), _BINS)  # values equal but for rounding leave no room for bins
     width = (edges[1] - edges[0]) / len(outcomes)
     counts = [np.histogram(np.clip(outcome.values, edges[0], edges[-1]), edges)[0] for outcome in outcomes]
     top, layers = 1.1 * np.max(counts), list[Layer]()
