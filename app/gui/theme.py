@@ -1,5 +1,6 @@
 """The look of the window. Tints are translucent, so that one style sheet serves light and dark themes."""
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication
 
@@ -27,6 +28,12 @@ QFrame[card="chosen"] { border-color: #2380c0; background: rgba(35, 128, 192, 0.
 QFrame[card="drop"] { border: 2px dashed rgba(128, 128, 128, 0.6); }
 QWidget#paper { background: palette(base); }
 """
+# On a dark page, Fusion's own outlines are too faint to find.
+_ON_DARK = """
+QWidget#paper QLineEdit, QCheckBox::indicator:unchecked { border: 1px solid #808080; border-radius: 2px; }
+QWidget#paper QLineEdit { padding: 2px; }
+QWidget#paper QLineEdit:focus, QCheckBox::indicator:unchecked:focus { border-color: #56b4e9; }
+"""
 
 
 def apply_theme(application: QApplication) -> None:
@@ -36,7 +43,14 @@ def apply_theme(application: QApplication) -> None:
     face = application.font()
     face.setFamilies([*face.families(), FAMILY])  # for symbols that the system's font lacks
     application.setFont(face)
-    application.setStyleSheet(_STYLE_SHEET)
+    _restyle(application)
+    application.styleHints().colorSchemeChanged.connect(
+        lambda: QTimer.singleShot(0, application, lambda: _restyle(application))  # once the palette has followed
+    )
+
+
+def _restyle(application: QApplication) -> None:
+    application.setStyleSheet(_STYLE_SHEET + _ON_DARK * is_dark())
 
 
 def is_dark() -> bool:

@@ -82,10 +82,11 @@ def _note_repeats(same: pd.DataFrame, differing: pd.DataFrame, table: Table, oth
         )
     if len(differing := differing[differing["animal"]]):
         numbers = listed(str(table.row_number(row)) for row in differing["row"].unique())
+        noun = "row" if differing["row"].nunique() == 1 else "rows"
         ledger.report.caution(
             "repeats_differ",
-            f"This table repeats {other.id}, but differs from it in rows {numbers}. The other table was followed: "
-            "check both against the field notes.",
+            f"This table repeats {other.id}, but differs from it in {noun} {numbers}. The other table was "
+            "followed: check both against the field notes.",
             ledger.place(differing),
             fix("Use this table and not the other", edits.set_kind, other, "ignore"),
             both,

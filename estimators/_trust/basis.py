@@ -21,6 +21,7 @@ class Basis:
     quantity: the estimate on which the verdict rests.
     experimental: whether the competitor's numbers were set by the ecologist.
     directed: whether it can tell which of the two species gives way.
+    shrinks: whether missed and roaming animals pull its estimate towards zero.
     echo: what to say when an effect shows in both directions, if one alone could do that.
     """
 
@@ -33,6 +34,7 @@ class Basis:
     quantity: str = ADJUSTED
     experimental: bool = False
     directed: bool = True
+    shrinks: bool = False
     echo: str = ""
 
 
@@ -66,6 +68,7 @@ BASES: Mapping[str, Basis] = {
         measures="how much worse a species does next session where the competitor was common",
         trap="the competitor's count also tells how well a place suits the other species",
         remedy="More sessions at the same stations would help, and so would more trap-nights.",
+        shrinks=True,
     ),
     "static": Basis(
         name="Static regression",
@@ -75,6 +78,7 @@ BASES: Mapping[str, Basis] = {
         trap="species that like the same places, or different ones, are associated without interacting",
         remedy="More stations would help, and so would trapping the same stations again.",
         directed=False,
+        shrinks=True,
     ),
 }
 

@@ -143,7 +143,8 @@ class Verdict:
     def advice(self) -> str:
         """What would help where the data cannot tell, and what a census that finds little does not show."""
         if self.finding is Finding.SMALL and not self.basis.experimental:
-            return "A census can still miss a slow or lasting effect, which a removal would show."
+            shrunk = "Where many animals are missed or roam, an effect looks several times smaller than it is. "
+            return shrunk * self.basis.shrinks + "A census can miss a lasting effect, which a removal would show."
         return self.basis.remedy if self.finding is Finding.UNKNOWN else ""
 
     @property

@@ -86,6 +86,16 @@ def test_a_name_that_looks_like_markup_stays_text(user, tmp_path):
     assert user.pane.browser.menus["focal"].findText("<b>x</b>") >= 0
 
 
+def test_a_sheet_with_problems_and_long_names_fits_a_small_screen_and_mentions_no_flags(user, tmp_path):
+    names = ("Dipodomys merriami merriami of the lower plain", "Chaetodipus penicillatus, adults and young")
+    sheet = trap_sheet(species=names).rename(columns={"Count": "Tally"})
+    user.open(write_sheet(tmp_path / "t.csv", sheet))
+    assert "give it the role Count." in user.text
+    user.click("“Tally” is the count")
+    user.run("multispecies_isodar")
+    assert user.window.minimumSizeHint().width() <= 1366 / 1.5
+
+
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.id)
 def test_every_view_of_every_example_is_drawn_and_fits_a_small_screen(user, example):
     user.click(example.title)

@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QSpinBox
 
 from app.gui.data.listing import Listing
 from app.gui.tab import Desk
-from app.gui.widgets.basic import STRETCH, Choice, Text, button, having, row
+from app.gui.widgets.basic import Choice, Text, button, having, panel, row
 from app.gui.widgets.dialogs import Question
+from app.gui.widgets.flow import Flow
 from app.sheets import edits
 from app.sheets.choices import Choices, TypedEffort
 from app.sheets.roles import Role
@@ -33,12 +34,9 @@ class EffortPane(Listing):
                 ),
                 button("Rename or merge sites…", partial(self.ask_rename, Role.SITE, "Site")),
             ],
-            row(
+            Flow(
                 button("Type in effort…", self._ask_effort, hint="Traps × nights, where the sheets give none"),
-                STRETCH,
-                Text("Trap-nights that a sprung trap counts for", wrap=False),
-                self.weight,
-                self.net,
+                panel(row(Text("Trap-nights that a sprung trap counts for", wrap=False), self.weight, self.net)),
             ),
         )
 

@@ -22,7 +22,6 @@ from app.gui.widgets.basic import (
     panel,
     row,
     tip,
-    wide,
 )
 from app.sheets import edits
 from app.sheets.choices import Choices
@@ -45,10 +44,13 @@ class SheetsPane(Pane):
         self.tables.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.tables.currentItemChanged.connect(lambda: self._show_table())
         add = button("Add sheets…", desk.filing.choose_and_add, hint="Add the next trip's sheet, or another table")
-        files = panel(column(self.tables, add, menu_button("Files", self._file_entries), spacing=4), width=190)
+        files = panel(column(self.tables, add, menu_button("Files", self._file_entries), spacing=4))
+        files.setMinimumWidth(160)
+        files.setMaximumWidth(190)
 
         kinds = {kind: kind.label for kind in Kind}
         self.kind = Choice(kinds, lambda kind: self._edit("the kind of table", edits.set_kind, kind))
+        self.kind.setMinimumWidth(95)
         self._which = Choice({}, lambda _: self._show_rows())
         self._sorting: tuple[int, bool] | None = None
         self.preview = Preview()
@@ -57,7 +59,7 @@ class SheetsPane(Pane):
         self.preview.selectionModel().currentChanged.connect(self._describe_row)
         self._about = Text(quiet=True)
         tools = row(
-            Text("This table holds", wrap=False),
+            Text("Holds", wrap=False),
             self.kind,
             menu_button("Table", self._table_entries),
             menu_button("Column", self._column_entries, hint="Filter, sort or fill the column of the chosen cell"),
@@ -67,7 +69,10 @@ class SheetsPane(Pane):
             spacing=4,
         )
         self._detail = panel(column(tools, column(self.roles, self.preview, spacing=1), self._about, spacing=5))
-        self.setLayout(wide(row(files, self._detail, margin=8), 1))
+        layout = row(files, self._detail, margin=8)
+        layout.setStretch(0, 1)
+        layout.setStretch(1, 4)
+        self.setLayout(layout)
 
     @property
     def table(self) -> Table | None:

@@ -17,7 +17,7 @@ from app.gui.widgets.basic import Choice, Entry, Text, button, column, having, m
 from app.gui.widgets.dialogs import ask_name
 from app.gui.widgets.table import FrameView
 from app.project.assignments import Assignments
-from app.project.places import Survey, survey
+from app.project.places import SEVERAL, Survey, survey
 from app.project.prepared import Prepared
 from estimators._words import counted, listed
 
@@ -70,7 +70,6 @@ class HabitatsTab(Pane):
         split = QSplitter(childrenCollapsible=False, handleWidth=10)
         for part in (maps, beside):
             split.addWidget(panel(part))
-        split.setStretchFactor(0, 1)
         split.setSizes([720, 400])
 
         self.status = Text("Laying out the sites…", size=1.15, bold=True)
@@ -106,9 +105,9 @@ class HabitatsTab(Pane):
 
     def _show_brushes(self, chosen: Brush | None) -> None:
         stations = self.survey.stations
-        counts = stations["habitat"][~stations["out"].astype(bool)].value_counts().to_dict() | {
-            Tool.LEAVE_OUT: stations["out"].sum()
-        }
+        labels = stations["habitat"][~stations["out"].astype(bool)]
+        held = labels.map(lambda label: [label] if label in self._names else label.split(SEVERAL)).explode()
+        counts = held.value_counts().to_dict() | {Tool.LEAVE_OUT: stations["out"].sum()}
         self.brushes.blockSignals(True)
         self.brushes.clear()
         for brush in self._every_brush:

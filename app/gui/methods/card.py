@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFocusEvent, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
-from app.gui.widgets.basic import Text, button, column, row, tip, wide
+from app.gui.widgets.basic import Text, button, column, row, tip, wide, without_flags
 from estimators import Method
 
 
@@ -30,7 +30,7 @@ class Card(QFrame):
         missing = (obstacle or "").split(". ")[0].rstrip(".")
         self._state = f"{self._method.title}  ·  {missing or '✓ ready'}"
         self._elide()
-        self.setToolTip(tip(obstacle or ""))
+        self.setToolTip(tip(without_flags(obstacle or "")))
         self.run.setEnabled(obstacle is None)
         self.setProperty("card", "chosen" if chosen else "plain")
         self.style().polish(self)

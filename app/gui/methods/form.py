@@ -5,11 +5,14 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from app.gui.methods.fields import FIELD_WIDTH, field_for
-from app.gui.widgets.basic import STRETCH, Text, column, heading, panel
+from app.gui.widgets.basic import STRETCH, Text, column, heading
 from estimators import Method, Option, Study
+
+_LABEL_WIDTH, _LEAST_HELP_WIDTH = 130, 200
 
 
 class OptionForm(QWidget):
@@ -20,13 +23,13 @@ class OptionForm(QWidget):
             option.name: field_for(option, study, partial(changed, option.name)) for option in method.options
         }
         self._rare = [option for option in method.options if option.advanced]
-        rare = self._grid(self._rare)
+        rare = _Grid(self._rare, self.fields)
         self.more = QCheckBox("Show the rarely needed options")
         self.more.toggled.connect(rare.setVisible)
         self.setLayout(
             column(
                 Text(f"It needs: {method.needs[0].lower()}{method.needs[1:]}"),
-                self._grid([option for option in method.options if not option.advanced]),
+                _Grid([option for option in method.options if not option.advanced], self.fields),
                 self.more,
                 rare,
                 heading("It assumes"),
@@ -46,15 +49,32 @@ class OptionForm(QWidget):
         if any(option.name in options for option in self._rare):
             self.more.setChecked(True)
 
-    def _grid(self, options: Sequence[Option]) -> QWidget:
-        grid = QGridLayout()
+
+class _Grid(QWidget):
+    """A label, a field and a line of help for each option. On a narrow screen the help goes under the field."""
+
+    def __init__(self, options: Sequence[Option], fields: Mapping[str, QWidget]) -> None:
+        super().__init__()
+        self._helps = [Text(option.help, quiet=True) for option in options]
+        self._narrow = False
+        self._grid = grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(10)
         grid.setColumnStretch(2, 1)
         for line, option in enumerate(options):
-            label, field = Text(option.label, bold=True), self.fields[option.name]
-            label.setFixedWidth(130)
+            label, field = Text(option.label, bold=True), fields[option.name]
+            label.setFixedWidth(_LABEL_WIDTH)
             field.setFixedWidth(FIELD_WIDTH)
-            for place, widget in enumerate((label, field, Text(option.help, quiet=True))):
-                grid.addWidget(widget, line, place, Qt.AlignmentFlag.AlignVCenter)
-        return panel(grid)
+            for place, widget in enumerate((label, field)):
+                grid.addWidget(widget, 2 * line, place, Qt.AlignmentFlag.AlignVCenter)
+        self._place_helps()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if (narrow := self.width() < _LABEL_WIDTH + FIELD_WIDTH + _LEAST_HELP_WIDTH) != self._narrow:
+            self._narrow = narrow
+            self._place_helps()
+
+    def _place_helps(self) -> None:
+        for line, words in enumerate(self._helps):
+            self._grid.removeWidget(words)
+            self._grid.addWidget(words, *((2 * line + 1, 1, 1, 2) if self._narrow else (2 * line, 2, 1, 1)))

@@ -7,13 +7,26 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from app.gui.results.page import PageView
-from app.gui.widgets.basic import Choice, Text, button, clear, column, panel, refill, row, scrolling, wide
+from app.gui.widgets.basic import (
+    Choice,
+    Text,
+    button,
+    clear,
+    column,
+    panel,
+    refill,
+    row,
+    scrolling,
+    wide,
+    without_flags,
+)
 from app.gui.widgets.flow import Flow
 from app.gui.workspace import Workspace
 from app.home import log_fault
 from estimators import Page, Result, Selector, View
 
 _MANY_VALUES = 3
+_CHROME = 160  # the height of the menus, the tabs, the selectors and the status bar
 
 
 class Browser(QWidget):
@@ -42,7 +55,7 @@ class Browser(QWidget):
         self._worker.cancel()
         self._shown = None
         self._clear_selectors()
-        self._show(Page(title=title, reading=[title, *paragraphs]), keep_place=False)
+        self._show(Page(title=title, reading=[title, *map(without_flags, paragraphs)]), keep_place=False)
 
     def _clear_selectors(self) -> None:
         clear(self._selectors)
@@ -76,7 +89,7 @@ class Browser(QWidget):
     def _show(self, page: Page, *, keep_place: bool) -> None:
         bar, old = self.area.verticalScrollBar(), self.page
         place = bar.value() * keep_place
-        self.page = PageView(page, self._shown[0].notes if self._shown else ())
+        self.page = PageView(page, self._shown[0].notes if self._shown else (), self.window().height() - _CHROME)
         self.page.followed.connect(self.followed)
         self.page.asked.connect(self.asked)
         self.page.revealed.connect(lambda widget: bar.setValue(widget.y() - 8))

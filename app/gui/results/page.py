@@ -28,11 +28,12 @@ class PageView(QWidget):
     """A widget of the page should be scrolled into sight."""
     completed = Signal()
 
-    def __init__(self, page: Page, notes: Sequence[Note] = ()) -> None:
-        """`notes` are those of the whole result."""
+    def __init__(self, page: Page, notes: Sequence[Note] = (), room: int = 1000) -> None:
+        """`notes` are those of the whole result. `room` is the height that can be seen at once."""
         super().__init__()
         self.setObjectName("paper")
         self.page, self.complete = page, False
+        self._figure_height = max(min(_FIGURE_HEIGHT, room - 10), _DIAGNOSTIC_HEIGHT)
         self._notes = sorted(dict.fromkeys([*page.notes, *notes]), key=lambda note: note.level is Level.INFO)
         self._notes_heading = heading("Cautions and notes")
         self._column = column(STRETCH, margin=14, spacing=10)
@@ -56,7 +57,7 @@ class PageView(QWidget):
     def _built(self) -> Iterator[QWidget]:
         page = self.page
         yield self._opening()
-        yield from (self._figure(figure, _FIGURE_HEIGHT) for figure in page.figures)
+        yield from (self._figure(figure, self._figure_height) for figure in page.figures)
         yield from map(_table, page.tables)
         if page.diagnostics:
             yield heading("Diagnostics")

@@ -1,5 +1,6 @@
 """Labels, buttons and layouts. Whatever text they are given stays text: a species may be called <b>x</b> or R&D."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from typing import Any, TypeVar
@@ -46,6 +47,11 @@ def tip(text: str) -> str:
 def literal(text: str) -> str:
     """For a button or menu, where & would underline the next letter."""
     return text.replace("&", "&&")
+
+
+def without_flags(message: str) -> str:
+    """Messages give the command line's remedy in brackets, which is of no use with a mouse."""
+    return re.sub(r" \(--[a-z]+ [^()]*\)", "", message)
 
 
 def say(widget: QWidget, text: str) -> None:

@@ -14,7 +14,7 @@ from app.project.writing import FileError, write_file
 from estimators.figure import Figure
 
 _KINDS = {".png": "PNG picture", ".svg": "SVG drawing, for editing", ".pdf": "PDF drawing, for printing"}
-_PREVIEW = 560, 400
+_PREVIEW = 520, 370
 
 
 class FigureDialog(QDialog):
@@ -47,6 +47,8 @@ class FigureDialog(QDialog):
             ("", self.greyscale),
         ):
             form.addRow(label, field)
+        for box in (self.title, self.x_label, self.y_label):
+            box.home(False)
         self.title.setMinimumWidth(250)
         buttons = row(
             STRETCH,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from PySide6.QtWidgets import QFrame
 
-from app.gui.widgets.basic import Text, button, column, row, wide
+from app.gui.widgets.basic import Text, button, column, row, wide, without_flags
 
 Offer = tuple[str, Callable[[], object]]
 """A button's label, and what it does."""
@@ -21,7 +21,7 @@ class Notice(QFrame):
         self.setProperty("tone", str(tone))
         lead = Text(_LEADS[tone], bold=True, wrap=False)
         lead.setMinimumWidth(lead.fontMetrics().horizontalAdvance(_LEADS["stop"]) + 2)
-        words = Text(text).selectable()
+        words = Text(without_flags(text)).selectable()
         words.setMinimumWidth(120)  # else one long file name would widen the window
         self.buttons = [button(label, action, hint=label if narrow else "") for label, action in offers]
         if not narrow:

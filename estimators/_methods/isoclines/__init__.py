@@ -35,7 +35,6 @@ _FOCAL_ISODAR = Option(
     parts=("C", "b", "α", "β"),
     limits=(-1e6, 1e6),
     automatic="From the data",
-    advanced=True,
 )
 _PREFERENCE = Option(
     "preference",
@@ -44,7 +43,6 @@ _PREFERENCE = Option(
     "Whether the two typed isodars have the same habitat as A. With data, the censuses decide.",
     default="distinct",
     choices={"distinct": "Different habitats", "shared": "The same habitat"},
-    advanced=True,
 )
 _THROUGH = Option(
     "through",
