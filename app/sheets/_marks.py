@@ -21,6 +21,7 @@ _VALUE = re.compile(rb"<(?:\w+:)?(?:v|t)\b[^>/]*>([^<]+)")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _UNCALCULATED = re.compile(rb"f>(?!<(?:\w+:)?v>[^<])|<f [^>]*/>(?!<v>[^<])")
 _HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row\b(?=[^>]*\bhidden=[\"'](?:1|true))[^>]*\br=[\"'](\d+)")
+_FAR_CELL = re.compile(rb"r=\"(?:[C-Z][A-Z]|[A-Z]{3}|[A-Z]{0,2}\d{7})")  # past column BZ, or row 999,999
 _FILLED_CELL = re.compile(rb"<(?:\w+:)?c r=\"([A-Z]+)(\d+)\"[^>/]*>")
 
 
@@ -44,6 +45,8 @@ def refuse_huge_xlsx(archive: zipfile.ZipFile, part: str, name: str) -> None:
     with archive.open(part) as stream:
         declared = re.search(rb"dimension ref=\"[A-Z]+\d+:([A-Z]+)(\d+)", stream.read(4000))
     if declared and (_column(declared[1]) + 1) * int(declared[2]) <= MOST_CELLS:
+        return
+    if not any(map(_FAR_CELL.search, _blocks(archive, part))):
         return
     height = width = 0
     for block in _blocks(archive, part):
