@@ -146,3 +146,10 @@ def test_progress_can_cancel():
 
     with pytest.raises(Cancelled):
         run("isodar", study_of(2 * HEATH, HEATH), progress=cancel)
+
+
+def test_a_weak_but_significant_correlation_is_cautioned_against():
+    generator = np.random.default_rng(2)
+    shared, own = generator.poisson(4, 300), generator.poisson(10, (2, 300))
+    assert "weak_correlation" in codes(run("isodar", study_of(*(shared + own), sites=30)))
+    assert "weak_correlation" not in codes(run("isodar", study_of(2 * HEATH + WOBBLE, HEATH)))

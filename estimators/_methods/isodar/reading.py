@@ -10,6 +10,7 @@ from estimators.result import Level, Note
 
 _FEW_REPLICATES = 10
 _LOW_COUNT = 3
+_WEAK = 0.5
 
 
 def headline(isodar: Isodar) -> str:
@@ -59,6 +60,9 @@ def cautions(isodar: Isodar, fit: str, curve: str | None) -> Iterator[Note]:
     if fit == "ols":
         text = "Least squares flattens an isodar, because both axes carry error. Prefer the standard major axis."
         yield Note("least_squares_flattens", text)
+    if fit != "ols" and _holds(isodar, isodar.correlation) and abs(r := isodar.correlation.value) < _WEAK:
+        text = f"The two densities share only {r * r:.0%} of their variation."
+        yield Note("weak_correlation", f"{text} The slope then says little more than which of them varies more.")
     if line.slope.value < 0:
         yield Note("negative_slope", "The slope is negative, and its test does not tell b = 1 from b = −1.")
     if line.slope.high == float("inf"):
