@@ -12,7 +12,7 @@ import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPaintEngine, QPainter, QPainterPath, QPen, QTransform
+from PySide6.QtGui import QBrush, QColor, QImage, QPaintEngine, QPainter, QPainterPath, QPen, QTransform
 
 from app.export.drawing.geometry import Frame, cell_edges, colour_limits, floats
 from app.export.drawing.style import SYMBOLS, Style
@@ -26,6 +26,7 @@ _MOST_VECTOR_POINTS = 2500
 _MOST_STAMPS = 8000
 _CLOUD_DENSITY = 2.5  # 240 dots per inch
 _MOST_VECTOR_CELLS = 3600
+_HATCH_GAP = 9.0
 _ARROW_LENGTH = 20.0
 
 
@@ -48,6 +49,18 @@ def _clear_picture(width: float, height: float, density: float) -> QImage:
     picture.setDevicePixelRatio(density)
     picture.fill(0)
     return picture
+
+
+def _hatching(pen: QPen, density: float) -> QBrush:
+    side = max(round(_HATCH_GAP * density), 2)
+    tile = _clear_picture(side, side, 1)
+    with QPainter(tile) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(pen.color(), pen.widthF() * density))
+        painter.drawLines([QLineF(shift - side, 2 * side, shift + 2 * side, -side) for shift in (-side, 0, side)])
+    brush = QBrush(tile)
+    brush.setTransform(QTransform.fromScale(1 / density, 1 / density))
+    return brush
 
 
 @dataclass(frozen=True)
@@ -164,10 +177,13 @@ class LayerPainter:
         if not layer.hatched:
             self.painter.fillPath(outline, self.style.colour(layer.colour, 0.22))
             return
-        rect = self.frame.rect
+        rect, pen = self.frame.rect, self.style.pen(layer.colour, 0.8, opacity=0.5)
+        if self._in_pixels:  # where clipping each line to an intricate outline can take half a second
+            self.painter.fillPath(outline, _hatching(pen, self.painter.deviceTransform().m11()))
+            return
         self.painter.setClipPath(outline, Qt.ClipOperation.IntersectClip)
-        self.painter.setPen(self.style.pen(layer.colour, 0.8, opacity=0.5))
-        starts = np.arange(rect.left() - rect.height(), rect.right(), 9.0)
+        self.painter.setPen(pen)
+        starts = np.arange(rect.left() - rect.height(), rect.right(), _HATCH_GAP)
         self._segments(starts, floats(rect.bottom()), starts + rect.height(), floats(rect.top()))
 
     def _grid(self, layer: Grid) -> None:
