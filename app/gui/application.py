@@ -54,7 +54,7 @@ def start(application: QApplication) -> MainWindow:
     application.setApplicationVersion(__version__)
     application.setDesktopFileName("sympatry")
     apply_theme(application)
-    sys.setswitchinterval(0.001)  # so that the window never waits long for a worker to let go of the interpreter
+    sys.setswitchinterval(0.0002)  # Qt calls let go of the interpreter, and after each the window waits this long
     Collector(application)
     window = MainWindow()
     sys.excepthook = lambda kind, error, trace: window.workspace.report(error)

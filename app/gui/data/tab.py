@@ -22,14 +22,14 @@ class DataTab(Pane):
 
     def refresh(self) -> None:
         prepared = self.workspace.prepared
+        if prepared and self.workbench is None:  # usually before any file is opened, so that opening one is smooth
+            from app.gui.data.workbench import Workbench  # needs the science, which has loaded by now
+
+            self.workbench = Workbench(self.desk)
+            self._stack.addWidget(self.workbench)
         if not self.workspace.project.data.sources:
             self._stack.setCurrentWidget(self.welcome)
-        elif not (prepared and prepared.data.sources):
-            self._stack.setCurrentWidget(self._reading)
-        else:
-            if self.workbench is None:
-                from app.gui.data.workbench import Workbench  # needs the science, which has loaded by now
-
-                self.workbench = Workbench(self.desk)
-                self._stack.addWidget(self.workbench)
+        elif prepared and prepared.data.sources and self.workbench:
             self._stack.setCurrentWidget(self.workbench)
+        else:
+            self._stack.setCurrentWidget(self._reading)
