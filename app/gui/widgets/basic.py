@@ -33,8 +33,7 @@ _Widget = TypeVar("_Widget", bound=QWidget)
 def having(widget: _Widget, **properties: object) -> _Widget:
     """Set Qt properties in one expression. Constructors take them too, but PySide's type stubs know only some."""
     for name, value in properties.items():
-        if not widget.setProperty(name, value):
-            raise AttributeError(f"{type(widget).__name__} has no property {name} that takes {value!r}")
+        getattr(widget, f"set{name[0].upper()}{name[1:]}")(value)
     return widget
 
 
