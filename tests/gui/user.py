@@ -1,7 +1,7 @@
 """Someone at the window, who finds things by the words on them and uses the mouse."""
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QLineEdit, QTabBar
+from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QLineEdit, QMenu, QTabBar
 
 from app.gui.results.page import PageView
 from app.gui.tab import Step
@@ -84,8 +84,8 @@ class User:
     def pick(self, menu, entry, *answers):
         """An entry of a menu of the menu bar, or of a button."""
         self.answers += answers
-        in_bar = {action.text().replace("&", ""): action for action in self.window.menuBar().actions()}
-        opened = (in_bar.get(menu) or self.button(menu)).menu()
+        in_bar = {each.title().replace("&", ""): each for each in self.window.menuBar().findChildren(QMenu)}
+        opened = in_bar[menu] if menu in ("File", "Edit", "Go", "Help") else self.button(menu).menu()
         opened.aboutToShow.emit()
         action = next(action for action in opened.actions() if action.text().replace("&", "").startswith(entry))
         assert action.isEnabled()

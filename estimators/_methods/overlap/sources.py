@@ -106,7 +106,7 @@ def habitat_use(study: Study, sessions: Sequence[str] | None, measure: str) -> U
     habitats = tuple(name for name in study.habitats if (habitat == name).any())
     counts = census.counts.groupby(habitat).sum().reindex(habitats).T
     counts = counts[counts.sum(axis=1) > 0]
-    effort = census.units["trap_nights"].groupby(habitat).sum(skipna=False).reindex(habitats)
+    effort = census.units["trap_nights"].groupby(habitat).agg(lambda part: part.sum(skipna=False)).reindex(habitats)
     return Use(
         species=tuple(counts.index),
         resources=habitats,
