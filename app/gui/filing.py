@@ -20,7 +20,7 @@ from app.project.model import Analysis, Data, Project
 from app.project.writing import FileError
 from app.sheets.choices import Source
 from app.sheets.sources import load_source
-from resources.examples import EXAMPLES, Example
+from resources.examples import Example
 
 if TYPE_CHECKING:
     from app.project.outcomes import Outcome
@@ -28,11 +28,6 @@ if TYPE_CHECKING:
 
 Then = Callable[[], object]
 _Loaded = TypeVar("_Loaded")
-
-
-def example_in(data: Data) -> Example | None:
-    held = {source.name: source.content for source in data.sources}
-    return next((e for e in EXAMPLES if e.path.name in held and held[e.path.name] == e.path.read_bytes()), None)
 
 
 class Filing:
@@ -55,7 +50,7 @@ class Filing:
 
     def take(self, paths: Sequence[Path]) -> None:
         """Dropped or added files join the open project, unless that is a simulated example."""
-        if any(map(file.is_project, paths)) or example_in(self._workspace.project.data):
+        if any(map(file.is_project, paths)) or self._workspace.project.data.example:
             self.open(paths)
         elif paths:
             self._import("adding sheets", paths, Data.with_sources)

@@ -11,6 +11,7 @@ from typing import Any
 
 from app.project.assignments import Assignments
 from app.sheets.choices import Choices, Source
+from resources.examples import EXAMPLES, Example
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,12 @@ class Data:
     sources: tuple[Source, ...] = ()
     choices: Choices = field(default_factory=Choices)
     assignments: Assignments = field(default_factory=Assignments)
+
+    @property
+    def example(self) -> Example | None:
+        """The bundled, simulated example that is among the files."""
+        held = {source.name: source.content for source in self.sources}
+        return next((e for e in EXAMPLES if e.path.name in held and held[e.path.name] == e.path.read_bytes()), None)
 
     def with_sources(self, sources: Iterable[Source]) -> "Data":
         """Add files. One that is already here, by its path or its contents, is reloaded and keeps its choices."""

@@ -36,7 +36,9 @@ check "The upgrade replaced the program" test lib/main.py -ot "$project"
 check "Self-test" wine ../sympatry-console.exe --self-test
 check "The launcher with no console" wine ../Sympatry.exe --version
 
-quietly wine start "$project"
+# Windows reads a user's associations along with the machine's. Wine reads only the machine's.
+quietly wine reg copy 'HKCU\Software\Classes' 'HKLM\Software\Classes' /s /f
+check "Double-click a project" wine start "$project"
 check "The project opens by its association" quietly timeout 300 xdotool search --sync --name "2024.*Sympatry"
 check "Setup refuses while Sympatry is open" fails wine "$setup" /S
 wineserver -k -w

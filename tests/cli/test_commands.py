@@ -113,3 +113,10 @@ def test_with_no_display_the_headless_command_is_shown(sympatry, monkeypatch):
     code, _, err = sympatry()
     assert code == 2
     assert "analyse --example" in err
+
+
+def test_an_example_says_that_it_is_simulated_wherever_it_goes(capsys, tmp_path):
+    report = tmp_path / "report.html"
+    assert main(["analyse", "--example", "--method", "isodar", "--report", str(report)]) == 0
+    assert "simulated, not field data" in capsys.readouterr().err
+    assert "woodland.xlsx (simulated data)" in report.read_text("utf-8")

@@ -54,6 +54,7 @@ def gather(prepared: Prepared, outcomes: Sequence[Outcome], progress: Progress |
 
 def byline(prepared: Prepared) -> str:
     today, files = date.today(), listed(source.name for source in prepared.data.sources)
+    files += " (simulated data)" * bool(prepared.data.example)
     return " · ".join(filter(None, [files, f"{today.day} {today:%B %Y}", f"Sympatry {__version__}"]))
 
 

@@ -7,15 +7,15 @@ from typing import Any
 
 import pandas as pd
 
+from app.project import listing
 from app.project.assignments import Assignments
 from app.project.outcomes import Outcome
 from app.project.prepared import Prepared
 from app.sheets.decisions import decisions
-from app.sheets.problems import Severity
 from app.sheets.roles import Kind as TableKind
 from app.sheets.roles import Role
 from app.sheets.table import Table as SheetTable
-from estimators import METHODS, Kind, Level, Note, Option, Study, Table
+from estimators import METHODS, Kind, Note, Option, Study, Table
 from estimators._labels import natural_order
 from estimators._words import counted, listed
 
@@ -29,11 +29,7 @@ def data_tables(prepared: Prepared) -> list[Table]:
 
 
 def data_notes(prepared: Prepared) -> list[Note]:
-    problems = [
-        Note(problem.code, problem.message, Level.INFO if problem.severity is Severity.INFO else Level.CAUTION)
-        for problem in prepared.reading.problems
-    ]
-    return [*problems, *prepared.notes]
+    return [note for _, note in listing.data_notes(prepared)]
 
 
 def user_decisions(prepared: Prepared) -> list[str]:

@@ -11,7 +11,6 @@ from app.gui.data.overview import OverviewPane
 from app.gui.data.sessions import SessionsPane
 from app.gui.data.sheets import SheetsPane
 from app.gui.data.species import SpeciesPane
-from app.gui.filing import example_in
 from app.gui.tab import Desk, Pane, Step
 from app.gui.widgets.basic import STRETCH, Text, button, column, heading, panel, refill, row, scrolling, wide
 from app.gui.widgets.notice import Notice, Offer
@@ -57,7 +56,7 @@ class Workbench(Pane):
             self._show_problems(prepared)
 
     def _show_summary(self, prepared: Prepared) -> None:
-        reading, study, example = prepared.reading, prepared.study, example_in(prepared.data)
+        reading, study, example = prepared.reading, prepared.study, prepared.data.example
         self.summary.setText("These sheets need a decision from you" if reading.stops else reading.summary)
         if reading.stops:
             advice = "Settle the first problem on the right. Nothing is lost meanwhile."
