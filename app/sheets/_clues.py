@@ -60,6 +60,9 @@ _GENERIC = word_set(
     "sheet tabelle feuil feuille hoja planilha folha data daten donnees datos dados raw table records captures capture "
     "counts densities density trapping copy final new old export entry part page book v csv more all diet tracks"
 )
+_OF_A_SAMPLE = word_set(
+    "n no number size sample samples scats pellets stomachs droppings faeces items prey examined analysed analyzed"
+)
 _MISSING = word_set("na n/a n.a. n.a #n/a nan null nd n.d. n/d k.a. s/d missing ? ?? ??? . .. -99 -999 -9999")
 _UNKNOWN = word_set("unknown unk unid unidentified indet unbekannt inconnu desconocido desconhecido escaped escape")
 _NO_TAG = word_set("0 00 000 0000 -1 x none no notag untagged unmarked nottagged notmarked new nt ohne keine sin sem")
@@ -173,6 +176,13 @@ def numbered(text: str) -> Role | None:
     match = re.fullmatch(r"(\D+?)[ _.#-]*\d+[a-z]?|(\D+?)[ _.-]+[A-Z]|\d+(?:st|nd|rd|th|re|e|\.|ª|º)? ?(\D+)", text)
     name = match and named(match[1] or match[2] or match[3])
     return {Role.DAY: Role.NIGHT, Role.TRAP_NIGHTS: Role.NIGHT}.get(name.role, name.role) if name else None
+
+
+def describes_a_diet(label: str) -> bool:
+    """A sample size or an index of breadth, which published tables list among the foods."""
+    parts = set(words(label)) - {"of", "the", "total"}
+    is_size = bool(parts & {"n", "no", "number", "size"}) and parts <= _OF_A_SAMPLE
+    return is_size or not parts.isdisjoint({"breadth", "diversity", "levins", "shannon", "richness", "evenness"})
 
 
 def is_read_me(name: str) -> bool:

@@ -226,6 +226,7 @@ def assign_roles(table: Table, names: Mapping[int, Name], plots_are_sites: bool)
             best, *losers[role] = sorted(rivals_of_role, key=merit)
             roles[best] = role
     _join_places(table, names, roles, losers.get(Role.SITE, []))
+    _pair_plots(table, roles, losers.get(Role.PLOT, []))
     _join_times(table, names, roles, losers)
     _join_genus(table, names, roles)
     return roles
@@ -262,6 +263,16 @@ def _join_places(table: Table, names: Mapping[int, Name], roles: list[Role], los
             roles[column] = Role.SITE
         elif not stations or (not station_chosen and _varies_within(table, column, sites + stations) > 0):
             roles[column] = Role.STATION
+
+
+def _pair_plots(table: Table, roles: list[Role], losers: list[int]) -> None:
+    """Of two columns of places, such as Enclosure and Subplot, the one that holds the other names the pair."""
+    if losers and Role.PAIR not in roles:
+        first, second = sorted([roles.index(Role.PLOT), losers[0]])
+        for outer, inner in ((first, second), (second, first)):
+            if _varies_within(table, inner, [outer]) > 0.5:
+                roles[outer], roles[inner] = Role.PAIR, Role.PLOT
+                return
 
 
 def _join_times(table: Table, names: Mapping[int, Name], roles: list[Role], losers: Mapping[Role, list[int]]) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from app.sheets import _keys, edits
+from app.sheets import _clues, _keys, edits
 from app.sheets._ledger import Ledger
 from app.sheets._report import fix, quoted
 from app.sheets._rows import Rows
@@ -102,6 +102,10 @@ def _in_percent(table: Table) -> bool:
 def _matrix(rows: Rows, base: pd.DataFrame, columns: list[int], ledger: Ledger) -> pd.DataFrame:
     table = rows.table
     amounts = table.choice.amounts or ("mass" if Role.MASS in map(role_named, words(_about(table))) else "number")
+    across = table.roles[columns[0]] is Role.SPECIES_COLUMN
+    if across:
+        summaries = rows.column(Role.RESOURCE).where(_clues.describes_a_diet)
+        rows.put_aside(summaries, "a sample size or an index, not a food", rows.first(Role.RESOURCE), "not_a_resource")
     parts = []
     for column in columns:
         numbers = rows.numbers(column, allow=lambda text: text.casefold() in _TRACES)
@@ -115,7 +119,6 @@ def _matrix(rows: Rows, base: pd.DataFrame, columns: list[int], ledger: Ledger) 
             "mass" if amounts == "mass" else "number": np.where(nothing, 0.0, numbers.values),
         }
         parts.append(ledger.under(rows, base, column).assign(**values)[rows.used & ~unknown])
-    across = table.roles[columns[0]] is Role.SPECIES_COLUMN
     side = rows.column(Role.RESOURCE if across else Role.SPECIES).texts
     consumers = [table.headings[column] for column in columns] if across else side
     other = "number" if amounts == "mass" else "mass"

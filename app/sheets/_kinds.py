@@ -71,7 +71,9 @@ def _kind_with_species(guess: Guess) -> Kind:
     dated = guess.has(Role.SESSION, Role.DATE, Role.YEAR, Role.MONTH)
     if once_each and len(species) > 1 and not dated and not guess.has(*PLACES):
         return Kind.SPECIES_LIST
-    if guess.placed or dated or guess.counted or guess.has(Role.TAG) or not once_each:
+    sample_sizes = all(_clues.describes_a_diet(table.headings[column]) for column in guess.columns(*AMOUNTS))
+    counted = guess.counted and not (sample_sizes and len(_wide.countable(table, names)) > 2 and not guess.of_animals)
+    if guess.placed or dated or counted or guess.has(Role.TAG) or not once_each:
         return Kind.CAPTURES
     if len(_wide.countable(table, names)) < 2 or _wide.text_columns(table, names):
         return Kind.CAPTURES if guess.has(Role.SEASON) or guess.hint is Kind.CAPTURES else Kind.SPECIES_LIST

@@ -109,6 +109,7 @@ def _diets_across(guess: Guess, guesses: Sequence[Guess]) -> Mapping[int, Role]:
     names = {column: guess.names[column] for column in kept}
     summaries = _clues.TOTALS | _clues.STATISTICS - {"se", "sd"}
     columns = [at for at in _wide.number_columns(table, names) if not _clues.mentions(table.headings[at], summaries)]
+    columns = [at for at in columns if not _clues.describes_a_diet(table.headings[at])]
     if len(columns) < 2:
         return {}
     others = [at for at in range(len(table.headings)) if at not in names and at not in columns]

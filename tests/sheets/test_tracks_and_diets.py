@@ -89,6 +89,24 @@ def test_every_layout_of_diets_gives_the_same_amounts(name):
     assert eaten(reading_of(DIETS[name])) == EATEN
 
 
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "Prey,Fox,Owl / Rabbit,7,0 / Vole,2,9 / Frog,0,0 / No. of scats,40,12 / Niche breadth,1.5,1",
+        "Species,Rabbit,Vole,Frog,n / Fox,7,2,0,40 / Owl,0,9,0,12",
+        "Species,Rabbit,Vole,Frog,Sample size / Fox,7,2,0,40 / Owl,0,9,0,12",
+    ],
+)
+def test_a_sample_size_is_not_a_food(sheet):
+    assert eaten(reading_of(sheet)) == EATEN
+
+
+def test_an_enclosure_of_two_subplots_is_a_pair():
+    sheet = {"Tracks": "Night,Enclosure,Subplot,Tray,GA / 1,E1,a,1,4 / 1,E1,b,1,0 / 1,E2,a,1,2 / 1,E2,b,1,3"}
+    tracks = study_of(reading_of(sheet)).tracks
+    assert sorted(zip(tracks["pair"], tracks["score"], strict=True)) == [("E1", 0), ("E1", 4), ("E2", 2), ("E2", 3)]
+
+
 def test_a_matrix_can_be_turned_round():
     sheet = ",Fox,Owl / Rabbit,7,0 / Vole,2,9"
     assert eaten(reading_of(sheet, choices=fixed(reading_of(sheet), "diet_matrix", "resources"))) == EATEN

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QEvent, QObject, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence
+from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from app.gui.widgets.basic import Choice, tip
@@ -97,8 +97,9 @@ class Preview(SteadyTableView):
         self.cells.show(table, rows)
         if table and not same:
             self.fit_columns(table.text, table.row_count, [f"AA: {heading}" for heading in table.headings])
+            (bold := self.font()).setBold(True)
             for column, role in enumerate(table.roles):
-                needed = self.fontMetrics().horizontalAdvance(role.label) + 38
+                needed = QFontMetrics(bold).horizontalAdvance(role.label) + 32
                 self.setColumnWidth(column, max(min(self.columnWidth(column), 220), needed, _NARROWEST))
         elif same:
             self.setCurrentIndex(self.cells.index(*place))
