@@ -24,7 +24,7 @@ def freeze(work: Path, name: str, *options: object) -> Path:
         *("--specpath", work, "--workpath", work / "analysis", "--distpath", work / "frozen"),
         *("--additional-hooks-dir", _HOOKS, "--runtime-hook", _HOOKS / "restore_library_path.py"),
         *(f"--add-data={path}:{path.parent.relative_to(product)}" for path in _data_files(product)),
-        # Methods and tabs are imported by name, which PyInstaller cannot follow.
+        # Tabs are imported by name, which PyInstaller cannot follow.
         *(f"--hidden-import={module}" for module in _modules(product)),
         *(f"--hidden-import=PySide6.Qt{module}" for module in QT_MODULES),
         *(f"--exclude-module={module}" for module in (*_TOOLS, *_UNUSED, *_unused_qt())),
