@@ -71,7 +71,8 @@ class Calendar:
 
     def _years(self, rows: Rows) -> np.ndarray:
         cells = rows.column(Role.YEAR)
-        found = [re.match(r"'?(\d{4}|\d\d)(?!\d)", text) for text in cells.texts]
+        texts = (re.sub(r"^([12])[.,' ](\d{3})$", r"\1\2", text) for text in cells.texts)  # formatted as 2,023
+        found = [re.match(r"'?(\d{4}|\d\d)(?!\d)", text) for text in texts]
         days = [ordinal(int(match[1]), 1, 1) if match else 0 for match in found]
         years = np.array([date.fromordinal(day).year if day else 0 for day in days], dtype=int)[cells.codes]
         if (column := rows.first(Role.YEAR)) is not None and not rows.table.gives(Role.SESSION, Role.DATE):

@@ -37,6 +37,11 @@ SHEETS = {
         "2023,201,A,DM / 2023,201,B,",
         DATED,
     ),
+    "years with a mark between thousands": (
+        "Year;Month;Day;Site;Species / 2.023;5;11;A;DM / 2,023;5;12;A;DM / 2 023;5;11;A;PP / 2023;5;13;B;PP / "
+        "2023;7;20;A;DM / 2023;7;20;B;",
+        DATED,
+    ),
     "row names from R": (
         '"Session" "Site" "Species" / "1" 1 "A" "DM" / "2" 1 "A" "DM" / "3" 1 "A" "PP" / "5" 1 "B" "PP" / '
         '"6" 2 "A" "DM" / "7" 2 "B" "none"',
