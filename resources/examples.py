@@ -19,6 +19,10 @@ class Example:
     methods: tuple[str, ...]
     options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, compare=False)
 
+    @property
+    def introduction(self) -> str:
+        return f"This example is simulated, not field data. {self.summary}"
+
 
 _WORKBOOKS = FOLDER / "examples"
 

@@ -17,7 +17,7 @@ _MOST_PAGES = 12
 
 def data_notes(prepared: Prepared) -> Iterator[MethodNote]:
     if example := prepared.data.example:
-        yield None, Note("simulated", f"This example is simulated, not field data. {example.summary}", Level.INFO)
+        yield None, Note("simulated", example.introduction, Level.INFO)
     for problem in prepared.reading.problems:
         level = Level.INFO if problem.severity is Severity.INFO else Level.CAUTION
         yield None, Note(problem.code, problem.message, level)

@@ -137,7 +137,7 @@ def _borne_out(table: Table, column: int, name: Name, others: set[Role]) -> Role
         case Role.COUNT | Role.ABUNDANCE | Role.DENSITY:
             return _count_or_not(table, column, name, others)
         case Role.DAY:
-            return _kind_of_day(table, column, others)
+            return _kind_of_day(table, column, name, others)
         case Role.NIGHT | Role.YEAR | Role.MONTH if Role.DATE not in others and _holds_dates(table, column):
             return Role.DATE
         case Role.TRAP_NIGHTS if word == "trapnight" and Role.SPECIES in others:
@@ -145,12 +145,12 @@ def _borne_out(table: Table, column: int, name: Name, others: set[Role]) -> Role
     return name.role if _fits(table, column, name) else None
 
 
-def _kind_of_day(table: Table, column: int, others: set[Role]) -> Role | None:
+def _kind_of_day(table: Table, column: int, name: Name, others: set[Role]) -> Role | None:
     """Beside a month it is the day of the month, and beside a year alone it may be the day of the year."""
     if Role.MONTH not in others and _holds_dates(table, column):
         return Role.DATE
     by_year = Role.YEAR in others and others.isdisjoint({Role.MONTH, Role.DATE})
-    if squeezed(table.headings[column]).replace("ofthe", "").replace("of", "") in DAYS_OF_THE_YEAR:
+    if name in map(named, DAYS_OF_THE_YEAR):
         return Role.DAY if by_year else None
     return Role.DAY if Role.MONTH in others or (by_year and (numbers_in(table, column) > 31).any()) else Role.NIGHT
 

@@ -1,7 +1,5 @@
 """Counts that are split over several columns, such as males and females, and so must be added up."""
 
-import numpy as np
-
 from app.sheets._columns import numbers_in, numeric_share
 from app.sheets._vocabulary import word_set, words
 from app.sheets.table import Table
@@ -34,9 +32,5 @@ def split_counts(table: Table) -> list[int]:
     for columns, rest in ((sexed, unsexed_young), (of(_ADULT, _YOUNG), []), (of(_HISTORY), [])):
         if len(columns) > 1:
             columns = sorted({*columns, *rest, *of(_UNKNOWN)})
-            return (
-                columns
-                if max(np.nan_to_num(numbers_in(table, column)).max(initial=0) for column in columns) > 1
-                else []
-            )
+            return columns if any((numbers_in(table, column) > 1).any() for column in columns) else []
     return []

@@ -61,7 +61,7 @@ class Workbench(Pane):
         if reading.stops:
             advice = "Settle the first problem on the right. Nothing is lost meanwhile."
         elif example:
-            advice = f"This example is simulated, not field data. {example.summary}"
+            advice = example.introduction
         else:
             clean = "" if reading.problems else "No problems found. "
             advice = f"{reading.accounting} {clean}Check the role above each column."
