@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.sheets.files import caught, effort, reading_of, text_file
+from tests.sheets.files import caught, effort, problem, reading_of, text_file
 
 PLAIN = "1 A: DM 2, PP 1; 1 B: PP 1; 2 A: DM 1; 2 B:"
 DATED = "2023-05-11 A: DM 2, PP 1; 2023-05-11 B: PP 1; 2023-07-20 A: DM 1; 2023-07-20 B:"
@@ -281,3 +281,15 @@ EFFORTS = {
 def test_the_effort_is_right(name):
     sheet, expected = EFFORTS[name]
     assert effort(reading_of(sheet)) == expected
+
+
+def test_traps_without_nights_say_why_the_effort_is_unknown():
+    traps = "Session,Site,Traps / 1,A,8 / 1,B,8 / 2,A,8 / 2,B,8"
+    reading = reading_of({"Captures": f"Session,Site,Species / {ROWS}", "Effort": traps})
+    assert problem(reading, "nights_missing").place.address == "C1"
+    assert effort(reading) == [-1] * 4
+
+
+def test_records_in_single_cells_are_explained():
+    reading = reading_of({"Sheet1": [[line] for line in f"Session,Site,Species / {ROWS}".split(" / ")]})
+    assert "Text to Columns" in problem(reading, "no_species_column").text

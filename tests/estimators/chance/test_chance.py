@@ -153,3 +153,9 @@ def test_tiny_studies_give_a_reading_and_never_a_failure(seed):
     pages = [page for view in result.views for page in view.pages()]
     assert "nan" not in " ".join(text for each in (result, *pages) for text in each.reading)
     assert result.estimates.size or any(note.code == "no_estimate" for note in result.notes)
+
+
+def test_the_only_species_cannot_be_the_competitor():
+    study = simulate_habitats([Settler(name="N")], Design(), Conditions(), seed=1).study
+    with pytest.raises(AnalysisError, match="one species"):
+        run("chance", study, competitor="N")
