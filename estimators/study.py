@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from estimators._data import design
+from estimators._data.joins import run_starts
 from estimators._text.labels import natural_order
 
 
@@ -166,20 +167,23 @@ class Study:
         """
         if measure not in ("captures", "individuals"):
             raise ValueError(f"The measure is 'captures' or 'individuals', not {measure!r}.")
+        # Neighbouring units mostly share their labels, so each run of them is looked at once.
         labels = {name: self.units[name].array for name in ("session", "site", *by)}
+        starts = np.flatnonzero(run_starts([each.codes for each in labels.values()]))
+        labels = {name: each[starts] for name, each in labels.items()}
         labels["session"] = labels["session"].set_categories(self.sessions or [""], ordered=True)
-        kept = np.ones(len(self.units), dtype=bool) if sessions is None else labels["session"].isin(sessions)
+        kept = np.ones(len(starts), dtype=bool) if sessions is None else labels["session"].isin(sessions)
         if "station" in by:
             named, site = labels["station"] != "", labels["site"].codes
             kept &= named | ~np.isin(site, np.unique(site[named]))
         key = np.zeros(kept.sum(), dtype=np.int64)
         for name in by:
             key = key * (len(labels[name].categories) + 1) + labels[name].codes[kept] + 1
-        _, first, group = np.unique(key, return_index=True, return_inverse=True)
+        group = np.full(len(kept), -1)
+        _, first, group[kept] = np.unique(key, return_index=True, return_inverse=True)
+        group_of_unit = group.repeat(np.diff(starts, append=len(self.units)))
         grouped = {name: labels[name][np.flatnonzero(kept)[first]] for name in by}
-        grouped["trap_nights"] = np.bincount(group, self.units["trap_nights"].to_numpy()[kept], len(first))
-        group_of_unit = np.full(len(kept), -1)
-        group_of_unit[kept] = group
+        grouped["trap_nights"] = np.bincount(group_of_unit + 1, self.units["trap_nights"], len(first) + 1)[1:]
         counted = tuple(self.species if species is None else species)
         return Census(pd.DataFrame(grouped), counted, measure, self, group_of_unit)
 

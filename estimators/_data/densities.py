@@ -58,7 +58,8 @@ def settle_scale(
         text = "The data have no tags and no recapture column, so every capture is counted as one individual."
         notes.append(Note("individuals_unknown", text))
     measure = measure or ("individuals" if study.knows_individuals else "captures")
-    units = study.units if sessions is None else study.units[study.units["session"].isin(sessions)]
+    units = study.units[["session", "site", "trap_nights"]]
+    units = units if sessions is None else units[units["session"].isin(sessions)]
     unknown = units["trap_nights"].isna()
     lacking = counted(len(units.loc[unknown, ["session", "site"]].drop_duplicates()), "site visit")
     if per_effort and unknown.all():

@@ -32,3 +32,12 @@ def rows_in(table: pd.DataFrame, wanted: pd.DataFrame, names: Sequence[str]) -> 
 
 def among(table: pd.DataFrame, wanted: pd.DataFrame, names: Sequence[str]) -> np.ndarray:
     return rows_in(table, wanted, names) >= 0
+
+
+def run_starts(columns: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
+    """Whether each row differs from the one before, in any of the columns."""
+    starts = np.zeros(len(columns[0]), dtype=bool)
+    starts[:1] = True
+    for values in columns:
+        starts[1:] |= values[1:] != values[:-1]
+    return starts

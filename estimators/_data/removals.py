@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import takewhile
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
 from estimators._data import treatment_names as names
+from estimators._stats.groups import group_sums
 from estimators._text.labels import GROUP_SEPARATOR
 from estimators.study import Study
 
@@ -57,7 +59,7 @@ def each_treatment(
     study: Study, controls: Sequence[str], before: Sequence[str] = (), sessions: Sequence[str] | None = None
 ) -> list[Removal]:
     """Every treatment against the controls, the most visited first. Those that removed the same species are pooled."""
-    visited = _visits(study).units["treatment"].value_counts()
+    visited = treated_visits(study)["treatment"].value_counts()
     others = [name for name in study.treatments if name not in controls and not names.is_baseline(name)]
     alike: dict[tuple[str, ...], Removal] = {}
     for name in sorted(others, key=lambda name: -visited[name]):
@@ -164,8 +166,16 @@ class _Visits:
     sessions: tuple[str, ...]
     inferred: dict[object, Removal] = field(default_factory=dict)
 
+    def of(self, species: str) -> "_Visits":
+        return _Visits(self.units, self.counts[[species]], self.effort, self.sessions)
+
 
 _COUNTED: WeakKeyDictionary[Study, _Visits] = WeakKeyDictionary()
+
+
+def treated_visits(study: Study) -> pd.DataFrame:
+    """Each `session`, `site` and `treatment` that was trapped: far fewer rows than the study has units."""
+    return _visits(study).units
 
 
 def _visits(study: Study) -> _Visits:
@@ -193,10 +203,7 @@ class _Contrast:
     @cached_property
     def _shared(self) -> list[str]:
         """The chosen sessions in which both treatments were trapped."""
-        units = self.visits.units
-        held = [set(units["session"][units["treatment"].isin(arm)].unique()) for arm in (self.treated, self.controls)]
-        both = held[0] & held[1] & set(self.chosen)
-        return [session for session in self.visits.sessions if session in both]
+        return shared_sessions(self.visits.units, self.treated, self.controls, self.chosen)
 
     @cached_property
     def before(self) -> tuple[str, ...]:
@@ -208,13 +215,19 @@ class _Contrast:
         if 0 < len(called) < len(chosen):
             return tuple(called)
         units = self.visits.units
-        first = min(map(sessions.index, units["session"][units["treatment"].isin(self.treated)].unique()))
+        first = units["session"].cat.codes[units["treatment"].isin(self.treated)].min()
         earlier = tuple(session for session in sessions[:first] if session in chosen)
         return earlier if len(earlier) >= _SHORTEST_BASELINE * len(self._shared) else ()
 
     @cached_property
     def after(self) -> list[str]:
         return sessions_after(self.visits.sessions, self.before, self._shared)
+
+    @cached_property
+    def _periods(self) -> tuple[np.ndarray, ...]:
+        """Which of all the sessions are after, and which before."""
+        sessions = self.visits.sessions
+        return tuple(np.array([name in period for name in sessions]) for period in (set(self.after), set(self.before)))
 
     @cached_property
     def _rows(self) -> tuple[pd.DataFrame, np.ndarray, np.ndarray, np.ndarray]:
@@ -244,7 +257,7 @@ class _Contrast:
         One odd session of baseline can fake a fall, so `scarcer` says whether it is also under half of the controls.
         """
         treated, controls, variance, _, wald = self._by_session
-        after, before = (np.isin(self.visits.sessions, period) for period in (self.after, self.before))
+        after, before = self._periods
         had_baseline = 2 * (treated + controls)[before].sum(axis=0) >= _COMMON
         usual = (treated[before].sum(axis=0) + 0.25) / (controls[before].sum(axis=0) + 0.25)
         usual = np.where(had_baseline, usual, 1)
@@ -263,8 +276,8 @@ class _Contrast:
     def _agreeing(self, had_baseline: np.ndarray) -> np.ndarray:
         """The share of pairs of a treated and a control site in which the treated has fewer, weighted by exposure."""
         units, treated, counts, effort = self._rows
-        site, later = pd.factorize(units["site"])[0], units["session"].isin(self.after).to_numpy()
-        exposure = effort * self._by_session[3][units["session"].cat.codes.to_numpy()]
+        site, session = pd.factorize(units["site"])[0], units["session"].cat.codes.to_numpy()
+        later, exposure = self._periods[0][session], effort * self._by_session[3][session]
 
         def by_site(rows: np.ndarray) -> list[np.ndarray]:
             return [group_sums(site[rows], values[rows], site.max() + 1) for values in (counts, exposure)]
@@ -286,7 +299,7 @@ class _Contrast:
             return self
         from scipy.special import xlogy
 
-        cells = np.ix_(np.isin(self.visits.sessions, self.after), self.visits.counts.columns.isin(species))
+        cells = np.ix_(self._periods[0], self.visits.counts.columns.isin(species))
         terms = 2 * np.stack([term[cells].sum(axis=1) for term in self._by_session[:2]])[:: -1 if rising else 1]
         early, total = terms.cumsum(axis=1)[:, :-1], terms.sum(axis=1, keepdims=True)
         late = np.maximum(total - early, 0)
@@ -303,11 +316,21 @@ class _Contrast:
         return self
 
 
+def shared_sessions(
+    visits: pd.DataFrame, treated: Sequence[str], controls: Sequence[str], among: Sequence[str]
+) -> list[str]:
+    """Those in which both treatments were trapped, in order of time."""
+    session, wanted = visits["session"].array, set(among)
+    both = np.intersect1d(*(session.codes[visits["treatment"].isin(arm)] for arm in (treated, controls)))
+    return [name for name in session.categories[both].tolist() if name in wanted]
+
+
 def sessions_after(sessions: Sequence[str], before: Sequence[str], among: Sequence[str]) -> list[str]:
     """Those that follow the baseline. Undated sessions called Before and After sort wrongly, so such names decide."""
     if all(map(names.is_baseline, before)):
         return [session for session in among if session not in before]
-    later = set(sessions[max(map(sessions.index, before)) + 1 :])
+    earlier = set(before)
+    later = set(takewhile(lambda session: session not in earlier, reversed(sessions)))
     return [session for session in among if session in later]
 
 
@@ -318,7 +341,7 @@ def _evidently_removed(contrast: _Contrast, study: Study, *, stated: bool) -> li
         list(study.unidentified), sort=False
     ):
         timed = contrast.starting_with([name])
-        fall = timed.falls.loc[name]
+        fall = (contrast if timed is contrast else replace(timed, visits=timed.visits.of(name))).falls.loc[name]
         if (
             max(fall["z"], fall["wald_z"] if stated else 0) >= _LEAST_Z
             and fall["left"] <= most_left
@@ -345,13 +368,6 @@ def _taken_away(study: Study, treated: Sequence[str], controls: Sequence[str]) -
         for rows in (treatment.isin(arm).to_numpy() for arm in (treated, controls))
     )
     return list(here.index[(here["mean"] > 0.5) & (here["sum"] >= 5) & ~(there["mean"] > 0.25)])
-
-
-def group_sums(groups: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
-    """The sum of each column within each group."""
-    columns = values.shape[1]
-    cells = (groups[:, None].astype(np.int64) * columns + np.arange(columns)).ravel()
-    return np.bincount(cells, values.ravel(), size * columns).astype(float).reshape(size, columns)
 
 
 def _ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float = 0.0) -> np.ndarray:

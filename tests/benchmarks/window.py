@@ -57,8 +57,8 @@ class Stopwatch:
 
         def tick():
             ticks.append(time.perf_counter())
-            drawing = not all(page.complete for page in self.window.findChildren(PageView))
-            calm[:] = [] if self.window.workspace.is_busy or drawing else [*calm, True]
+            busy = self.window.workspace.is_busy or not all(p.complete for p in self.window.findChildren(PageView))
+            calm[:] = [] if busy else [*calm, True]
             if len(calm) > 20:
                 calm.clear()
                 acts.pop(0)() if acts else loop.quit()

@@ -11,6 +11,7 @@ from estimators._data.recaptures.grids import find_grids, unit_positions
 from estimators._data.recaptures.histories import Marking
 from estimators._data.recaptures.series import Series
 from estimators._data.recaptures.spatial import SpatialDensities, SpatialModels, Tick
+from estimators._data.recaptures.visits import Visits, find_visits
 from estimators._stats.attempts import attempt
 from estimators._stats.inference import Inference, NotEstimable
 from estimators.result import Note
@@ -26,20 +27,30 @@ _STRAY_RECAPTURES = 0.01  # in a study of single nights, fewer recaptures than t
 
 class Assessment:
     def __init__(self, study: Study) -> None:
-        self._study = ref(study)  # a strong reference would keep the study in `_KEPT` for ever
-        self.marking = Marking(study)
-        self.visits = self.marking.visits
-        self.obstacle = _obstacle(study, self.marking)
+        self._reference = ref(study)  # a strong one would keep the study in `_KEPT` for ever
+        self.visits = find_visits(study)
+        self.obstacle = _obstacle(study, self.visits)
         """Why nothing can be estimated from recaptures, if so."""
-        self.positions = unit_positions(study)
         self._closed: dict[tuple[str, bool], ClosedModels] = {}
         self._spatial: dict[tuple[str, bool], SpatialDensities | NotEstimable] = {}
 
+    @property
+    def _study(self) -> Study:
+        study = self._reference()
+        assert study is not None
+        return study
+
+    @cached_property
+    def marking(self) -> Marking:
+        return Marking(self._study, self.visits)
+
+    @cached_property
+    def positions(self) -> np.ndarray:
+        return unit_positions(self._study)
+
     @cached_property
     def spatial_models(self) -> SpatialModels:
-        study = self._study()
-        assert study is not None
-        return SpatialModels(find_grids(study, self.visits), self.positions)
+        return SpatialModels(find_grids(self._study, self.visits), self.positions)
 
     @property
     def has_positions(self) -> bool:
@@ -99,7 +110,7 @@ def _ready(study: Study, species: str) -> Assessment | None:
     return None if found.obstacle else found
 
 
-def _obstacle(study: Study, marking: Marking) -> Note | None:
+def _obstacle(study: Study, visits: Visits) -> Note | None:
     captures = study.captures
     tagged = captures["tag"] != ""
     if not tagged.any():
@@ -114,7 +125,7 @@ def _obstacle(study: Study, marking: Marking) -> Note | None:
             "The sheet does not say on which night of a session each animal was caught, so those never caught cannot "
             "be estimated. Add a Night or Date column, or give it that role in the Data tab.",
         )
-    several = (marking.visits.nights > 1).mean()
+    several = (visits.nights > 1).mean()
     days = np.diff(sorted(day.toordinal() for day in study.dates.values()))
     if not several and len(days) and np.median(days) <= 1:
         return Note(
@@ -122,7 +133,7 @@ def _obstacle(study: Study, marking: Marking) -> Note | None:
             "Each night of trapping was read as a session of its own, so no animal is caught twice in a session. Group "
             "the nights into sessions in the Data tab, or add a Session column.",
         )
-    if not several or (several < 0.2 and marking.recaptures < _STRAY_RECAPTURES * len(captures)):
+    if not several or (several < 0.2 and _recaptures(study, visits) < _STRAY_RECAPTURES * len(captures)):
         return Note(
             "one_night",
             f"{'Nearly every' if several else 'Each'} site has one night of trapping on record in a session, so "
@@ -130,3 +141,12 @@ def _obstacle(study: Study, marking: Marking) -> Note | None:
             "five. Recaptures in a later session do not serve, as animals are born, die and move in between.",
         )
     return None
+
+
+def _recaptures(study: Study, visits: Visits) -> int:
+    """How often a tag was caught again on another night of a visit."""
+    captures = study.captures
+    visit = visits.of_unit[captures["unit"].to_numpy()]
+    usable = (visits.nights[visit] > 1) & (captures["tag"] != "") & (captures["count"] > 0)
+    seen = captures.loc[usable, ["species", "tag", "night"]].assign(visit=visit[usable]).drop_duplicates()
+    return int(seen.duplicated(["visit", "species", "tag"]).sum())

@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from estimators._data.joins import run_starts
 from estimators._data.recaptures.tags import identify
-from estimators._data.recaptures.visits import Visits, find_visits
+from estimators._data.recaptures.visits import Visits
 from estimators._text.words import counted, listed
 from estimators.result import Level, Note
 from estimators.study import Study
@@ -92,8 +93,8 @@ class Histories:
 class Marking:
     """The histories of every species in a study."""
 
-    def __init__(self, study: Study) -> None:
-        self.visits = visits = find_visits(study)
+    def __init__(self, study: Study, visits: Visits) -> None:
+        self.visits = visits
         captures = study.captures[study.captures["count"] > 0]
         unit = captures["unit"].to_numpy()
         self._species = pd.Index(study.captures["species"].cat.categories)
@@ -117,7 +118,7 @@ class Marking:
         rows = np.flatnonzero(known)[order]
         columns = {"species": species, "visit": visit, "occasion": occasion, "unit": unit, "removed": removed}
         records = pd.DataFrame({name: values[rows] for name, values in columns.items()}).assign(
-            recapture=recapture[rows], tag=captures["tag"].array[rows], life=_changes(keys[2:, order])
+            recapture=recapture[rows], tag=captures["tag"].array[rows], life=run_starts(keys[2:, order])
         )
         self._names = study.names
         individual, self.notes = identify(records, study, visits)
@@ -126,11 +127,6 @@ class Marking:
         self._records |= {"individual": individual[order], "tag": records["tag"].to_numpy(dtype=object)[order]}
         self._drop_repeats()
         self._histories: dict[str, Histories] = {}
-
-    @cached_property
-    def recaptures(self) -> int:
-        """Of all species, within visits."""
-        return int((~_changes(np.stack([self._records["visit"], self._records["individual"]]))).sum())
 
     def of(self, species: str) -> Histories:
         if species not in self._histories:
@@ -142,13 +138,13 @@ class Marking:
         own = slice(*np.searchsorted(self._records["species"], [index, index + 1]))
         records = {name: values[own] for name, values in self._records.items()}
         visit, individual, dated = records["visit"], records["individual"], records["occasion"] >= 0
-        first = _changes(np.stack([visit, individual]))
+        first = run_starts([visit, individual])
         untagged = np.where(np.isnan(self._catch[index]), np.nan, self._untagged[index])
         return Histories(
             species=species,
             name=self._names.get(species, species),
             visits=self.visits,
-            animal=np.cumsum(_changes(np.stack([visit, individual])[:, dated])) - 1,
+            animal=np.cumsum(run_starts([visit[dated], individual[dated]])) - 1,
             **{name: records[name][dated] for name in ("visit", "individual", "occasion", "unit", "removed", "tag")},
             catch=self._catch[index],
             unusable=self._unusable[index],
@@ -168,8 +164,8 @@ class Marking:
 
     def _drop_repeats(self) -> None:
         records = self._records
-        keys = np.stack([records[name] for name in ("visit", "individual", "occasion")])
-        repeated = ~_changes(keys) & (records["occasion"] >= 0)
+        keys = [records[name] for name in ("visit", "individual", "occasion")]
+        repeated = ~run_starts(keys) & (records["occasion"] >= 0)
         if repeated.any():
             text = (
                 f"A tag was recorded again within one night {counted(repeated.sum(), 'time')} "
@@ -182,10 +178,3 @@ class Marking:
     def _summed(self, species: np.ndarray, visit: np.ndarray, amounts: np.ndarray) -> np.ndarray:
         shape = len(self._species), len(self.visits)
         return np.bincount(species * shape[1] + visit, amounts, shape[0] * shape[1]).reshape(shape).astype(float)
-
-
-def _changes(keys: np.ndarray) -> np.ndarray:
-    """Whether each column differs from the one before."""
-    changed = np.ones(keys.shape[1], dtype=bool)
-    changed[1:] = (keys[:, 1:] != keys[:, :-1]).any(axis=0)
-    return changed

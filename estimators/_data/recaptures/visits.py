@@ -74,18 +74,16 @@ class Visits:
 
 
 def find_visits(study: Study) -> Visits:
-    units, captures = study.units, study.captures
-    session = pd.Index(study.sessions).get_indexer(units["session"].cat.categories)[units["session"].cat.codes]
-    key = (session + 1) * len(units["site"].cat.categories) + units["site"].cat.codes.to_numpy()
-    _, first, of_unit = np.unique(key, return_index=True, return_inverse=True)
-    size, unit_effort = len(first), units["trap_nights"].to_numpy()
-    trap_nights = np.bincount(of_unit, unit_effort, size)
+    units, captures, census = study.units, study.captures, study.census(("session", "site"))
+    of_unit, size, unit_effort = census._group_of_unit, len(census.units), units["trap_nights"].to_numpy()
+    trap_nights = census.units["trap_nights"].to_numpy()
     stations = np.bincount(of_unit, (units["station"] != "").to_numpy() & (unit_effort != 0), size)
     catch = np.bincount(of_unit[captures["unit"].to_numpy()], captures["count"].to_numpy(), size)
 
-    labels = pd.DataFrame({name: units[name].iloc[first].to_numpy(dtype=object) for name in ("session", "site")})
+    labels = pd.DataFrame({name: census.units[name].to_numpy(dtype=object) for name in ("session", "site")})
     habitat, trapped = units["habitat"].cat.codes.to_numpy(), unit_effort != 0
-    any_one = habitat[first]
+    any_one = np.zeros(size, dtype=habitat.dtype)
+    any_one[of_unit[::-1]] = habitat[::-1]
     any_one[of_unit[trapped]] = habitat[trapped]
     mixed = np.bincount(of_unit, trapped & (habitat != any_one[of_unit]), size) > 0
     labels["habitat"] = np.where(mixed, "", units["habitat"].cat.categories.to_numpy(dtype=object)[any_one])

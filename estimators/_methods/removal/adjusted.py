@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from estimators._data.removals import Removal
-from estimators._methods.removal.count_model import Cells, RateRatio, rate_ratio
+from estimators._methods.removal.count_model import Cells, RateRatio, Totals, rate_ratios
 from estimators._methods.removal.experiment import Experiment
 from estimators._methods.removal.published import FEWEST_ANIMALS, variance_floor
 from estimators._methods.removal.traps import Traps
@@ -96,7 +96,7 @@ class Responses:
 def estimate_responses(
     experiment: Experiment, removal: Removal, traps: Traps | None, *, per_effort: bool, confidence: float
 ) -> Responses:
-    """Fit `rate_ratio` to each species' totals by site and period.
+    """Fit `rate_ratios` to each species' totals by site and period.
 
     A visit's exposure is its effort times its session's effect, so that a missed visit counts for what it would have
     caught. Sites have effects of their own where there is a baseline, or where most of them had both treatments.
@@ -104,14 +104,28 @@ def estimate_responses(
     Whether freed traps raised the catch, and by how much, depends on behaviour that is not recorded. So the estimate is
     corrected for them, but its limits also take in those of the uncorrected fit, and its p is the larger of the two.
     """
-    layout, found = _Layout.of(experiment.units, per_effort), {}
-    for name in experiment.values:
-        members = removal.species if name == removal.name else [name]
-        offset = traps.log_offset(members, experiment.source_rows) if traps else None
-        values, noise = experiment.values[name].to_numpy(), experiment.noise[name].to_numpy()
-        if response := _response(layout, values, noise, offset, confidence):
-            found[name] = response
-    return Responses(found, removal)
+    layout = _Layout.of(experiment.units, per_effort)
+    catches = {
+        name: catch
+        for name in experiment.values
+        if (catch := _Catch.of(layout, experiment.values[name].to_numpy(), experiment.noise[name].to_numpy()))
+    }
+    found: dict[str, Response] = {}
+    for within in (True, False):
+        left = {name: c for name, c in catches.items() if name not in found and (c.can_be_followed or not within)}
+        plain = rate_ratios(layout.cells, {name: catch.totals for name, catch in left.items()}, site_effects=within)
+        freed = {
+            name: left[name].in_open_traps(
+                traps.log_offset(removal.species if name == removal.name else [name], experiment.source_rows)
+            )
+            for name in plain
+            if traps and not left[name].rare
+        }
+        corrected = rate_ratios(layout.cells, {name: each.totals for name, each in freed.items()}, site_effects=within)
+        for name, ratio in plain.items():
+            allowed_for = corrected.get(name, ratio) if name in freed else None
+            found[name] = _response(freed.get(name, left[name]), ratio, allowed_for, within, confidence)
+    return Responses({name: found[name] for name in catches if name in found}, removal)
 
 
 def inference(ratio: RateRatio, confidence: float, *, counts: bool = True) -> Inference:
@@ -125,7 +139,7 @@ def inference(ratio: RateRatio, confidence: float, *, counts: bool = True) -> In
 
 @dataclass(frozen=True, eq=False)
 class _Layout:
-    """For each visit: its session, effort and cell. `cells` has the labels of the cells, with no counts yet."""
+    """For each visit: its session, effort and cell."""
 
     session: np.ndarray
     effort: np.ndarray
@@ -147,23 +161,59 @@ class _Layout:
         _, first, cell = np.unique(
             (period * (site.max() + 1) + site) * 2 + treated, return_index=True, return_inverse=True
         )
-        nothing, duration = np.zeros(len(first)), np.bincount(period_of)[period[first]]
-        cells = Cells(nothing, nothing, site[first], period[first], treated[first], duration)
+        cells = Cells(site[first], period[first], treated[first], np.bincount(period_of)[period[first]])
         effort = units["trap_nights"].to_numpy() / 100 if per_effort else np.ones(len(units))
         crossover = len(set(site[treated]) & set(site[after & ~treated])) > (site.max() + 1) / 2
         return cls(session, effort, after, cell, cells, crossover)
 
-    def totals(self, count: np.ndarray, effort: np.ndarray) -> Cells:
+
+@dataclass(frozen=True, eq=False)
+class _Catch:
+    """One species at each visit, in independent animals: one caught three times is no more evidence than one."""
+
+    layout: _Layout
+    count: np.ndarray
+    effort: np.ndarray
+    per_animal: float
+    """What one of those adds to the density times the effort."""
+    is_counted: bool
+    """False for ready-made densities, which have no counting noise."""
+
+    @classmethod
+    def of(cls, layout: _Layout, values: np.ndarray, noise: np.ndarray) -> "_Catch | None":
+        effort = np.where(np.isnan(values), 0, layout.effort)
+        amount, variance = np.nan_to_num(values) * effort, float(np.nansum(noise * effort**2))
+        if not amount.any():
+            return None
+        per_animal = variance / amount.sum() if variance else min(amount[amount > 0].min(), amount.mean() / _SMOOTH)
+        return cls(layout, amount / per_animal, effort, per_animal, variance > 0)
+
+    @property
+    def rare(self) -> bool:
+        return bool(self.count.sum() < FEWEST_ANIMALS * (1 - 1e-9))
+
+    @property
+    def can_be_followed(self) -> bool:
+        """Whether each site can be compared with its own past."""
+        return self.layout.crossover or bool(self.count[~self.layout.after].sum() >= _FEWEST_BEFORE * (1 - 1e-9))
+
+    def in_open_traps(self, log_offset: np.ndarray) -> "_Catch":
+        return replace(self, effort=self.effort * np.exp(log_offset))
+
+    @cached_property
+    def totals(self) -> Totals:
         """With the session effects of the Poisson model cell + session, by iterative proportional fitting."""
-        by_cell, by_session = np.bincount(self.cell, count), np.bincount(self.session, count)
+        by_cell, by_session = (np.bincount(labels, self.count) for labels in (self.layout.cell, self.layout.session))
+        telling = by_session[self.layout.session] > 0  # the other sessions have an effect of zero
+        cell, session, effort = self.layout.cell[telling], self.layout.session[telling], self.effort[telling]
         rate = np.ones(len(by_cell))
         for _ in range(100):
-            season = by_session / np.maximum(np.bincount(self.session, effort * rate[self.cell]), 1e-300)
-            exposure = np.bincount(self.cell, effort * season[self.session])
+            season = by_session / np.maximum(np.bincount(session, effort * rate[cell], len(by_session)), 1e-300)
+            exposure = np.bincount(cell, effort * season[session], len(by_cell))
             rate, last = by_cell / np.maximum(exposure, 1e-300), rate
             if np.abs(rate - last).max() < 1e-7:
                 break
-        return replace(self.cells, count=by_cell, exposure=exposure)
+        return Totals(by_cell, exposure)
 
 
 def _periods(session: np.ndarray, site: np.ndarray, treated: np.ndarray, start: int) -> np.ndarray:
@@ -180,38 +230,22 @@ def _periods(session: np.ndarray, site: np.ndarray, treated: np.ndarray, start: 
 
 
 def _response(
-    layout: _Layout, values: np.ndarray, noise: np.ndarray, offset: np.ndarray | None, confidence: float
-) -> Response | None:
-    effort = np.where(np.isnan(values), 0, layout.effort)
-    amount, variance = np.nan_to_num(values) * effort, float(np.nansum(noise * effort**2))
-    if not amount.any():
-        return None
-    # In units of independent animals: one that is caught three times is no more evidence than one caught once.
-    per_animal = variance / amount.sum() if variance else min(amount[amount > 0].min(), amount.mean() / _SMOOTH)
-    count = amount / per_animal
-    cells = layout.totals(count, effort)
-    within = layout.crossover or bool(count[~layout.after].sum() >= _FEWEST_BEFORE * (1 - 1e-9))
-    plain = rate_ratio(cells, site_effects=True) if within else None
-    if plain is None:
-        within, plain = False, rate_ratio(cells, site_effects=False)
-    if plain is None:
-        return None
-    ratio, limits = plain, inference(plain, confidence, counts=variance > 0)
-    rare = bool(count.sum() < FEWEST_ANIMALS * (1 - 1e-9))
-    if offset is not None and not rare:
-        effort = effort * np.exp(offset)
-        ratio = rate_ratio(layout.totals(count, effort), site_effects=within) or plain
-        limits = _widened(inference(ratio, confidence), limits)
-    treated = cells.treated[layout.cell]
-    density = per_animal / effort[treated].sum()
+    catch: _Catch, plain: RateRatio, corrected: RateRatio | None, within: bool, confidence: float
+) -> Response:
+    """`corrected` allows for freed traps, where that is called for."""
+    ratio, limits = corrected or plain, inference(plain, confidence, counts=catch.is_counted)
+    if corrected:
+        limits = _widened(inference(corrected, confidence), limits)
+    treated = catch.layout.cells.treated[catch.layout.cell]
+    density = catch.per_animal / catch.effort[treated].sum()
     return Response(
-        log_ratio=Inference(ratio.log) if rare else limits,
+        log_ratio=Inference(ratio.log) if catch.rare else limits,
         expected=ratio.expected * density,
-        observed=count[treated].sum() * density,
+        observed=catch.count[treated].sum() * density,
         sites=ratio.sites,
         within_sites=within,
         freed_traps=plain.log - ratio.log,
-        rare=rare,
+        rare=catch.rare,
     )
 
 

@@ -89,9 +89,16 @@ class Comparison:
     def plain_rank_tests(self) -> pd.DataFrame:
         """As estimates with no limits, for the sessions in which a species' densities differed at all."""
         sessions, species = self.experiment.sessions, self.experiment.values.columns
-        groups = [self.experiment.by_arm(session) for session in sessions]
-        u, p = np.hstack([mann_whitney_by_column(*arms) for arms in groups])
-        n = np.concatenate([np.isfinite(np.vstack(arms)).sum(axis=0) for arms in groups])
+        arms = [self.experiment.by_arm(session) for session in sessions]
+        alike: dict[tuple[int, int], list[int]] = {}
+        for at, (treated, controls) in enumerate(arms):
+            alike.setdefault((len(treated), len(controls)), []).append(at)
+        found = np.empty((3, len(sessions), len(species)))
+        for rows in alike.values():  # sessions with as many units are ranked side by side
+            both = [np.hstack([arms[at][arm] for at in rows]) for arm in (0, 1)]
+            counted = np.isfinite(np.vstack(both)).sum(axis=0)
+            found[:, rows] = np.reshape([*mann_whitney_by_column(*both), counted], (3, len(rows), -1))
+        u, p, n = found.reshape(3, -1)
         labels = {"focal": np.tile(species, len(sessions)), "session": np.repeat(sessions, len(species))}
         table = pd.DataFrame({"quantity": "mann_whitney_u", **labels, "value": u, "p": p, "n": n})
         return table.assign(competitor=self.removed).dropna(subset="p")

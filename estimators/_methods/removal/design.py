@@ -5,7 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimators._data.densities import NO_TRAPPING
-from estimators._data.removals import Removal, each_treatment, infer_removal, sessions_after
+from estimators._data.removals import (
+    Removal,
+    each_treatment,
+    infer_removal,
+    sessions_after,
+    shared_sessions,
+    treated_visits,
+)
 from estimators._data.treatment_names import changes_environment, evident_controls, is_baseline, says_addition
 from estimators._text.words import listed
 from estimators.errors import AnalysisError
@@ -40,8 +47,8 @@ class Design:
 
     def default_unit(self, study: Study) -> str:
         """Sites are the true replicates, but a rank test of very few of them could never be significant."""
-        later, units = study.units["session"].isin(self.chosen.after), study.units
-        arms = (self.removal.treatments, self.control)
+        units, arms = treated_visits(study), (self.removal.treatments, self.control)
+        later = units["session"].isin(self.chosen.after)
         sites = [units["site"][later & units["treatment"].isin(names)].nunique() for names in arms]
         return "site" if min(sites) >= ENOUGH_SITES else "station"
 
@@ -87,13 +94,13 @@ def settle_plan(
         raise AnalysisError(f"Choose the removal treatment (treated) from {listed(study.treatments)}.")
     if both := set(others) & set(controls):
         raise AnalysisError(f"{listed(sorted(both))} cannot be both the removal and the control. Choose one for each.")
-    earlier = tuple(session for session in study.sessions if session in (before or ()))
-    chosen = [session for session in study.sessions if session in (sessions or study.sessions)]
+    earlier = tuple(filter(set(before or ()).__contains__, study.sessions))
+    chosen = list(filter(set(sessions or study.sessions).__contains__, study.sessions))
     if not sessions_after(study.sessions, earlier, chosen):
         raise AnalysisError("No session follows those before removal (before). Leave at least one session after it.")
 
     def design(removal: Removal) -> Design:
-        shared = _shared_sessions(study, chosen, earlier, removal.treatments, controls)
+        shared = _compared_sessions(study, chosen, earlier, removal.treatments, controls)
         evident = Periods(removal.baseline, tuple(sessions_after(study.sessions, removal.baseline, shared)))
         return Design(removal, controls, Periods(earlier, shared), evident)
 
@@ -118,14 +125,12 @@ def settle_plan(
     return Plan([design(each) for each in usable], [each for each in found if not each.responders], several=True)
 
 
-def _shared_sessions(
+def _compared_sessions(
     study: Study, chosen: Sequence[str], before: Sequence[str], treated: Sequence[str], control: Sequence[str]
 ) -> tuple[str, ...]:
-    units, later = study.units, set(sessions_after(study.sessions, before, chosen))
-    for treatments in (treated, control):
-        later &= set(units["session"][units["treatment"].isin(treatments)].unique())
-    if after := tuple(session for session in chosen if session in later):
-        return after
+    later = sessions_after(study.sessions, before, chosen)
+    if after := shared_sessions(treated_visits(study), treated, control, later):
+        return tuple(after)
     raise AnalysisError(
         f"{listed([*treated, *control])} were never trapped in the same session, so a removal cannot be told from "
         "a change over time. Choose other treatments or sessions."

@@ -1,6 +1,7 @@
 """The share of juveniles after a removal, which tells breeding on the site from immigration."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from estimators._data.removals import arms
 from estimators._methods.removal.adjusted import inference
-from estimators._methods.removal.count_model import Cells, rate_ratio
+from estimators._methods.removal.count_model import Cells, RateRatio, Totals, rate_ratios
 from estimators._methods.removal.design import Design
 from estimators._stats.inference import Inference
 from estimators.study import Study
@@ -23,7 +24,7 @@ class Juveniles:
     young: tuple[float, float]
     aged: tuple[float, float]
     odds_ratio: Inference
-    """From `rate_ratio` with the two ages in place of periods, so that sites are the replicates."""
+    """From `rate_ratios` with the two ages in place of periods, so that sites are the replicates."""
     sites: int
 
     @property
@@ -44,7 +45,7 @@ def juvenile_shares(study: Study, design: Design, species: list[str], confidence
     An animal counts once in a visit. Where the sheet marks only the young, the unmarked are taken as older.
     """
     captures = study.captures
-    if not (captures["age"] == "juvenile").any():
+    if not species or not (captures["age"] == "juvenile").any():
         return {}
     only_young = not (captures["age"] == "adult").any()
     records = study.units[["session", "site", "treatment"]].iloc[captures["unit"]].reset_index(drop=True)
@@ -54,23 +55,30 @@ def juvenile_shares(study: Study, design: Design, species: list[str], confidence
     records = records.assign(young=records["age"] == "juvenile").sort_values("young", ascending=False, kind="stable")
     seen = records.duplicated(["session", "site", "species", "tag"])
     records = records[~np.where(records["tag"] != "", seen, records["recapture"] == 1)]
-    counts = records.groupby(["species", "arm", "site", "young"], observed=True)["count"].sum()
-    tables = counts.unstack(fill_value=0.0).reindex(columns=[False, True], fill_value=0.0)
-    found = {name: _compared(table, confidence) for name, table in tables.groupby("species", observed=True)}
-    return {name: juveniles for name in species if (juveniles := found.get(name))}
+    if records.empty:
+        return {}
+    places, place = np.unique(2 * records["site"].cat.codes.astype(int) + records["arm"], return_inverse=True)
+    counts = np.zeros((len(species), len(places), 2))
+    cell = pd.Index(species).get_indexer(records["species"]), place, records["young"].to_numpy(int)
+    np.add.at(counts, cell, records["count"].to_numpy())
+    return _compared(dict(zip(species, counts, strict=True)), places % 2 == 1, confidence)
 
 
-def _compared(table: pd.DataFrame, confidence: float) -> Juveniles | None:
-    """`table` has the older and the young animals of each site in each arm."""
-    counts, treated = table.to_numpy(), table.index.get_level_values("arm").to_numpy() == 1
-    here, there = counts[treated].sum(axis=0), counts[~treated].sum(axis=0)
-    if not (here.any() and there.any() and (here + there).all()):
-        return None
-    site, young = np.indices(counts.shape).reshape(2, -1)
+def _compared(tables: Mapping[str, np.ndarray], treated: np.ndarray, confidence: float) -> dict[str, Juveniles]:
+    """Each table has the older and the young animals of each site in each arm."""
+    site, young = np.indices((len(treated), 2)).reshape(2, -1)
     ones = np.ones(len(site))
-    ratio = rate_ratio(Cells(counts.ravel(), ones, site, young, treated[site] & (young == 1), ones), site_effects=True)
-    if ratio is None:
-        return None
+    by_arm = {name: (table[treated].sum(axis=0), table[~treated].sum(axis=0)) for name, table in tables.items()}
+    catches = {
+        name: Totals(tables[name].ravel(), ones)
+        for name, (here, there) in by_arm.items()
+        if here.any() and there.any() and (here + there).all()
+    }
+    ratios = rate_ratios(Cells(site, young, treated[site] & (young == 1), ones), catches, site_effects=True)
+    return {name: _juveniles(*by_arm[name], ratio, confidence) for name, ratio in ratios.items()}
+
+
+def _juveniles(here: np.ndarray, there: np.ndarray, ratio: RateRatio, confidence: float) -> Juveniles:
     log = inference(ratio, confidence) if (here + there).min() >= _FEWEST_JUVENILES else Inference(ratio.log)
     value, low, high = np.exp(np.clip([log.value, log.low, log.high], -50, 50))
     odds = Inference(value, value * log.se, low, high, log.p)

@@ -6,13 +6,14 @@ With T and C a species' mean densities on treated and control units, `removal_ef
 
 import math
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from estimators._data.removals import group_sums
 from estimators._methods.removal.experiment import Experiment
+from estimators._stats.groups import group_sums
 from estimators._stats.inference import Inference, t_critical
 
 FEWEST_ANIMALS = 10
@@ -57,15 +58,15 @@ class Effects:
         α of (u + αv)² = t²(V_uu + 2αV_uv + α²V_vv): they leave out zero exactly when the test does, and do not exist
         when v cannot be told from zero. If the removed species did not fall, α tests nothing and has no p.
         """
-        response, fall = self.values[[focal, removed]]
+        response, fall = self.values[focal], self.values[removed]
         if not abs(fall) >= 1e-12:
             return Inference(math.nan)
         value, p = -response / fall, self.effect(focal).p
         if fall > 0 or math.isnan(p + self.effect(removed).p):
             return Inference(value)
-        (own, shared), (_, other) = self.covariance.loc[[focal, removed], [focal, removed]].to_numpy()
+        own, shared, other = (self.covariance.at[each] for each in combinations_with_replacement((focal, removed), 2))
         se = math.sqrt(max(own + 2 * value * shared + value**2 * other, 0)) / -fall
-        t_squared = float(t_critical(min(self.df[[focal, removed]]), self.confidence)) ** 2
+        t_squared = float(t_critical(min(self.df[focal], self.df[removed]), self.confidence)) ** 2
         square, cross = fall**2 - t_squared * other, response * fall - t_squared * shared
         if square <= 0:
             return Inference(value, se, -math.inf, math.inf, p)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ class Traps:
     """For each species, the percentage by which its count rises with 1% more open traps."""
 
     def log_offset(self, species: Sequence[str], rows: np.ndarray) -> np.ndarray:
-        return self.elasticity[list(species)].mean() * np.log(self.open_share[rows])
+        return fmean(self.elasticity[name] for name in species) * np.log(self.open_share[rows])
 
 
 def open_traps(study: Study, visits: pd.DataFrame, scale: Scale, single_catch: bool | None) -> Traps | None:

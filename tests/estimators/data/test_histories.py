@@ -3,11 +3,13 @@ import pandas as pd
 
 from estimators import Study
 from estimators._data.recaptures.histories import Marking
+from estimators._data.recaptures.visits import find_visits
 from tests.estimators.methods.abundance.studies import captures_of
 
 
 def marked(*tables, **others):
-    marking = Marking(Study.from_tables(pd.concat(tables), **others))
+    study = Study.from_tables(pd.concat(tables), **others)
+    marking = Marking(study, find_visits(study))
     return marking.of("Vole"), {note.code for note in marking.notes}
 
 

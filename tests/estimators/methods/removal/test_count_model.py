@@ -1,11 +1,20 @@
 """The count model against slow, plain calculations."""
 
+from dataclasses import astuple
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from estimators._methods.removal import count_model
 from estimators._methods.removal.adjusted import inference
-from estimators._methods.removal.count_model import Cells, rate_ratio
+from estimators._methods.removal.count_model import Cells, Totals, rate_ratios
+
+
+def rate_ratio(data, *, site_effects):
+    cells = Cells(data.site, data.period, data.treated, data.duration)
+    return rate_ratios(cells, {"A": Totals(data.count, data.exposure)}, site_effects=site_effects).get("A")
 
 
 def cells(mean, spread, *, periods=2, treated=3, seed=1):
@@ -13,7 +22,8 @@ def cells(mean, spread, *, periods=2, treated=3, seed=1):
     random, (site, period) = np.random.default_rng(seed), np.indices((8, periods)).reshape(2, -1)
     exposure, flag = random.uniform(1, 3, len(site)), (site < treated) & (period == periods - 1)
     rate = mean * random.lognormal(0, 0.5, 8)[site] * random.lognormal(0, spread, len(site)) * np.where(flag, 1.5, 1)
-    return Cells(random.poisson(rate * exposure).astype(float), exposure, site, period, flag, 2.0 + 3 * period)
+    count, duration = random.poisson(rate * exposure).astype(float), 2.0 + 3 * period
+    return SimpleNamespace(count=count, exposure=exposure, site=site, period=period, treated=flag, duration=duration)
 
 
 def plain_fit(data, site_effects, tau_squared):
@@ -68,7 +78,8 @@ def test_large_counts_give_the_t_test_of_the_log_ratios():
 
 def two_by_two(counts):
     site = np.arange(4)
-    return rate_ratio(Cells(np.array(counts), np.ones(4), site, 0 * site, site < 2, np.ones(4)), site_effects=False)
+    cells, catch = Cells(site, 0 * site, site < 2, np.ones(4)), Totals(np.array(counts), np.ones(4))
+    return rate_ratios(cells, {"A": catch}, site_effects=False)["A"]
 
 
 def test_sites_that_agree_by_luck_keep_two_thirds_of_the_counting_interval():
@@ -82,3 +93,23 @@ def test_an_arm_that_caught_nothing_counts_half_an_animal():
 
 def test_a_lone_site_gives_no_test():
     assert rate_ratio(cells(10, 0.3, treated=1), site_effects=True).df == 0
+
+
+@pytest.mark.parametrize("site_effects", [False, True])
+@pytest.mark.parametrize("most_at_once", [1000, 10**6])
+def test_species_fitted_together_equal_each_alone_on_its_own_cells(site_effects, most_at_once, monkeypatch):
+    monkeypatch.setattr(count_model, "_MOST_AT_ONCE", most_at_once)
+    community = {f"S{seed}": cells(0.01 * 1.3**seed, seed % 3 / 2, periods=3, seed=seed) for seed in range(30)}
+    for seed, data in enumerate(community.values()):
+        missed = (data.site == seed % 12) | (data.period == seed % 5)
+        data.count[missed] = data.exposure[missed] = 0
+    catches = {name: Totals(data.count, data.exposure) for name, data in community.items()}
+    shared = Cells(data.site, data.period, data.treated, data.duration)
+    together = rate_ratios(shared, catches, site_effects=site_effects)
+    assert 10 < len(together) < 30
+    for name, data in community.items():
+        trapped = SimpleNamespace(**{key: values[data.exposure > 0] for key, values in vars(data).items()})
+        alone = rate_ratio(trapped, site_effects=site_effects)
+        assert (name in together) == bool(alone)
+        if alone:
+            assert astuple(together[name]) == pytest.approx(astuple(alone), rel=1e-7, nan_ok=True)
