@@ -1,4 +1,7 @@
-"""The look of the window. Tints are translucent, so that one style sheet serves light and dark themes."""
+"""The look of the window. Tints are translucent, so that one style sheet serves light and dark themes.
+
+No widget has a style sheet of its own, which Qt would parse again each time that the widget is put into a layout.
+"""
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QGuiApplication
@@ -19,6 +22,11 @@ QPushButton[primary="true"]:focus { border-color: #8cc8f2; }
 QPushButton[primary="true"]:disabled { background: rgba(128, 128, 128, 0.2); color: rgba(128, 128, 128, 0.9); }
 QPushButton[small="true"] { border: 1px solid rgba(128, 128, 128, 0.45); border-radius: 3px; padding: 2px 7px; }
 QPushButton[small="true"]:hover, QPushButton[small="true"]:focus { background: rgba(35, 128, 192, 0.18); }
+QPushButton[quiet="true"] { border-color: transparent; color: #767676; }
+QPushButton[quiet="true"]:hover, QPushButton[quiet="true"]:focus { color: palette(text); }
+QPushButton#field { text-align: left; padding: 4px 6px; }
+Choice { combobox-popup: 0; } /* a list with a scroll bar, for hundreds of sessions */
+FrameView::item, FrameView QHeaderView::section { padding: 2px 5px; }
 QFrame[tone] { border-radius: 3px; border-left: 4px solid; }
 QFrame[tone="info"] { background: rgba(35, 128, 192, 0.10); border-left-color: #2380c0; }
 QFrame[tone="caution"] { background: rgba(230, 159, 0, 0.15); border-left-color: #e69f00; }
@@ -50,7 +58,9 @@ def apply_theme(application: QApplication) -> None:
 
 
 def _restyle(application: QApplication) -> None:
-    application.setStyleSheet(_STYLE_SHEET + _ON_DARK if is_dark() else _STYLE_SHEET)
+    ink = application.palette().windowText().color()
+    quiet = f'QLabel[quiet="true"] {{ color: rgba({ink.red()}, {ink.green()}, {ink.blue()}, 0.68); }}'
+    application.setStyleSheet(_STYLE_SHEET + quiet + (_ON_DARK if is_dark() else ""))
 
 
 def is_dark() -> bool:

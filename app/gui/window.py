@@ -26,7 +26,7 @@ from app.project.file import Saved
 from app.project.model import Project
 from resources import FOLDER
 
-# These need the science, so each is built when it is first shown.
+# These need the science, so they are built once it has loaded: one at a time while nothing else goes on, or when shown.
 _LATER_TABS = {
     Step.HABITATS: ("app.gui.habitats.tab", "HabitatsTab"),
     Step.ESTIMATORS: ("app.gui.methods.tab", "EstimatorsTab"),
@@ -52,7 +52,7 @@ class MainWindow(QMainWindow):
         for step in Step:
             holder = panel(column(*filter(None, [self.panes.get(step)])))
             self.tabs.addTab(holder, f"{step + 1}  {step.name.capitalize()}")
-        self.tabs.currentChanged.connect(self._build_current)
+        self.tabs.currentChanged.connect(self._build)
         self._message_area = column(spacing=2)
         self.setCentralWidget(panel(column(self.tabs, self._message_area, spacing=0)))
         self.menus = Menus(self, self.context, lambda: self.open_manual(self._manual_page()))
@@ -74,6 +74,9 @@ class MainWindow(QMainWindow):
             )
         # After the first paint, which loading the science would otherwise slow.
         QTimer.singleShot(50, self, workspace.run_again)
+        self._builder = QTimer(self, interval=80)
+        self._builder.timeout.connect(self._build_ahead)
+        self._builder.start()
         self._refresh()
 
     def go_to(self, step: Step) -> None:
@@ -118,14 +121,20 @@ class MainWindow(QMainWindow):
     def _refresh(self) -> None:
         self.setWindowTitle(f"{self.workspace.name}[*] – Sympatry")
         self.setWindowModified(self.workspace.is_unsaved)
-        self._build_current()
+        self._build(self.tabs.currentIndex())
 
-    def _build_current(self) -> None:
-        step = Step(self.tabs.currentIndex())
-        if step not in self.panes and science_is_loaded():
+    def _build(self, index: int) -> None:
+        if (step := Step(index)) not in self.panes and science_is_loaded():
             module, name = _LATER_TABS[step]
             self.panes[step] = getattr(import_module(module), name)(self.context)
-            self.tabs.currentWidget().layout().addWidget(self.panes[step])  # type: ignore[union-attr]
+            self.tabs.widget(step).layout().addWidget(self.panes[step])  # type: ignore[union-attr]
+            self.panes[step].ensurePolished()
+
+    def _build_ahead(self) -> None:
+        if not (unbuilt := [step for step in Step if step not in self.panes]):
+            self._builder.stop()
+        elif not self.workspace.is_busy:
+            self._build(unbuilt[0])
 
     def _manual_page(self) -> str:
         return self.panes.get(Step(self.tabs.currentIndex()), Pane).manual_page

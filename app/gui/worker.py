@@ -4,12 +4,14 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from time import monotonic
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
+
+from app.gui.turns import when_idle
 
 _Value = TypeVar("_Value")
 Progress = Callable[[float, str], None]
@@ -85,8 +87,20 @@ class Worker(QObject):
         self.cancel()
         science()
         self.job, self._done, self._failed = _Job(doing, share), done, failed or self.failed.emit
-        self._future = self._thread.submit(self.job.run, work)
-        self._timer.start()
+        # A redraw takes three times as long when it must share the interpreter, so it goes first.
+        when_idle(self, partial(self._submit, self.job, work))
+
+    def after_redraw(self, action: Callable[[], object]) -> None:
+        """A job for the GUI thread: the rest of a change that would hold up the window if it were made at once."""
+
+        def act() -> None:
+            if job is self.job:
+                self.job = None
+                action()
+
+        self.cancel()
+        self.job = job = _Job("")
+        when_idle(self, act)
 
     def cancel(self) -> None:
         if self.job:
@@ -98,6 +112,11 @@ class Worker(QObject):
         """Stop for good, waiting for a job that cannot be interrupted, such as the writing of a file."""
         self.cancel()
         self._thread.shutdown(wait=self.on_cancel is None)
+
+    def _submit(self, job: _Job, work: Callable[[Progress], object]) -> None:
+        if job is self.job:
+            self._future = self._thread.submit(job.run, work)
+            self._timer.start()
 
     def _look_in(self) -> None:
         if not self._future.done():

@@ -34,7 +34,7 @@ class User:
                 if self.workspace.is_busy:
                     return False
             QApplication.processEvents()
-            return not self.workspace.is_busy and all(page.complete for page in self.all(PageView))
+            return not self.workspace.is_busy and all(page.complete for page in self.window.findChildren(PageView))
 
         self.bot.waitUntil(calm, timeout=120_000)
 

@@ -29,7 +29,7 @@ from estimators.figure import INK, Arrows, Band, Bars, Grid, Intervals, Label, L
 Items = Iterator[QGraphicsItem]
 
 _WEIGHTS = {"thin": 1.0, "normal": 1.7, "thick": 2.6}
-_JAGGED = 8  # the length of a line, in widths of the plot
+_JAGGED = 3  # the length of a line, in widths of the plot
 _MOST_DASHES = 20_000
 _MOST_VECTOR_CELLS = 3600
 _HATCH_GAP = 9.0

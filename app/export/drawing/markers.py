@@ -15,7 +15,7 @@ from estimators.figure import Points
 _LARGEST = 22.0  # pixels across, for a circle with a size of 1
 _SMALLEST = 1.5
 _MANY = 400
-_MOST_OUTLINES = 2500
+_MOST_OUTLINES, _MOST_OUTLINES_IN_PIXELS = 2500, 100
 _MOST_SPRITES = 8000
 _CLOUD_DENSITY = 2.5  # 240 dots per inch
 
@@ -40,7 +40,7 @@ def marker_item(layer: Points, frame: Frame, style: Style, device: Device) -> QG
 
     size = (14 if layer.large else 5.5 if crowded else 8) * (1 if symbol in "os" else 1.25)
     places = _thinned(places) if crowded else places
-    if len(places) <= (_MOST_OUTLINES if device.vector else _MANY):
+    if len(places) <= (_MOST_OUTLINES if device.vector else _MOST_OUTLINES_IN_PIXELS):
         return MarkerItem(pos=places, symbol=symbol, size=size, pen=_within(pen, size), brush=fill)
     scale = _CLOUD_DENSITY if device.vector else device.scale
     pen.setCosmetic(True)

@@ -30,16 +30,14 @@ def web_page(blocks: Sequence[Block]) -> Generator[float, None, bytes]:
             case Pictures():
                 parts.append(f'<div class="figures" style="--columns: {block.columns}">')
                 for picture in block.pictures:
-                    parts.append(
-                        f"<figure>{_image(picture)}<figcaption>{_words(picture.caption)}</figcaption></figure>"
-                    )
-                    yield done / len(blocks)
+                    tag = yield from _image(picture, done / len(blocks))
+                    parts.append(f"<figure>{tag}<figcaption>{_words(picture.caption)}</figcaption></figure>")
                 parts.append("</div>")
             case Panels():
                 parts.append('<figure class="panels">')
                 for panel in block.panels:
-                    parts.append(f"<p>{_words(panel.caption)}</p>{_image(panel)}")
-                    yield done / len(blocks)
+                    tag = yield from _image(panel, done / len(blocks))
+                    parts.append(f"<p>{_words(panel.caption)}</p>{tag}")
                 parts.append(f"<figcaption>{_words(block.caption)}</figcaption></figure>")
     css = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
     return "\n".join(
@@ -79,9 +77,12 @@ def _words(paragraph: Paragraph) -> str:
     return (f"<strong>{_text(paragraph.lead)}</strong> " if paragraph.lead else "") + _text(paragraph.text)
 
 
-def _image(picture: Picture) -> str:
+def _image(picture: Picture, share: float) -> Generator[float, None, str]:
     paper = Paper(picture.width, picture.height, _DPI)
-    content, size = b64encode(png_bytes(image(picture.figure, paper))).decode(), paper.dots()
+    drawn = image(picture.figure, paper)
+    yield share
+    content, size = b64encode(png_bytes(drawn)).decode(), paper.dots()
+    yield share
     return (
         f'<img alt="{escape(picture.caption.text)}" width="{size.width()}" height="{size.height()}" '
         f'src="data:image/png;base64,{content}">'

@@ -74,7 +74,7 @@ _STYLES = {
 
 
 def word_document(blocks: Sequence[Block]) -> Generator[float, None, bytes]:
-    document = _blank_document()
+    document = yield from _blank_document()
     for done, block in enumerate(blocks):
         yield done / len(blocks)
         for _ in _add_block(document, block):
@@ -109,7 +109,7 @@ def _add_block(document: Document, block: Block) -> Iterator[None]:
             _add_caption(document, block.caption)
 
 
-def _blank_document() -> Document:
+def _blank_document() -> Generator[float, None, Document]:
     document = docx.Document()
     properties, section = document.core_properties, document.sections[0]
     properties.author, properties.comments = "", f"Made by Sympatry {__version__}"
@@ -117,6 +117,7 @@ def _blank_document() -> Document:
     section.page_width, section.page_height = map(Cm, _PAGE)
     section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = Cm(_MARGIN)
     for name, look in _STYLES.items():
+        yield 0.0
         _define_style(document, name, *look)
     bibliography = document.styles["Bibliography"].paragraph_format
     bibliography.left_indent, bibliography.first_line_indent = Cm(0.7), Cm(-0.7)

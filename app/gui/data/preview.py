@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QEvent, QObject, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QWidget
 
@@ -128,10 +128,12 @@ class RoleStrip(QWidget):
         self._preview, self._chosen = preview, chosen
         self._menus: dict[int, Choice] = {}
         self.setFixedHeight(Choice().sizeHint().height())
+        self._placing = QTimer(self, singleShot=True)  # once, however many columns are resized
+        self._placing.timeout.connect(self._place)
         preview.cells.modelReset.connect(self._forget)
         preview.horizontalScrollBar().valueChanged.connect(self._place)
-        preview.horizontalHeader().sectionResized.connect(self._place)
-        preview.horizontalHeader().geometriesChanged.connect(self._place)
+        preview.horizontalHeader().sectionResized.connect(lambda: self._placing.start())
+        preview.horizontalHeader().geometriesChanged.connect(self._placing.start)
         preview.viewport().installEventFilter(self)
 
     def menu(self, column: int) -> Choice:
@@ -152,7 +154,7 @@ class RoleStrip(QWidget):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.Resize, QEvent.Type.Move, QEvent.Type.Show):
-            self._place()
+            self._placing.start()
         return False
 
     def _forget(self) -> None:
@@ -160,7 +162,7 @@ class RoleStrip(QWidget):
             menu.hide()
             menu.deleteLater()
         self._menus = {}
-        self._place()
+        self._placing.start()
 
     def _place(self) -> None:
         view = self._preview

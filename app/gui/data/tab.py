@@ -27,6 +27,7 @@ class DataTab(Pane):
 
             self.workbench = Workbench(self.context)
             self._stack.addWidget(self.workbench)
+            self.workbench.ensurePolished()
         if not self.workspace.project.data.sources:
             self._stack.setCurrentWidget(self.welcome)
         elif prepared and prepared.data.sources and self.workbench:

@@ -42,7 +42,7 @@ class Workbench(Pane):
         self.next = button("", self._go_on, primary=True)
         self.check, self.sheets = CheckPane(context), SheetsPane(context)
         self.check.columns.place_wanted.connect(self._show)
-        self._check_is_unseen = False
+        self._check_is_unseen, self._worker = False, self.workspace.new_worker()
         self.panes = QTabWidget()
         self.panes.addTab(self.check, "Check your study")
         self.panes.addTab(self.sheets, "Sheets")
@@ -74,7 +74,8 @@ class Workbench(Pane):
         if self.is_new("summary", prepared, bool(project.chosen), awaits_check(project)):
             self._show_summary(prepared)
         if self.is_new("problems", prepared):
-            self._show_problems(prepared)
+            self._side.setVisible(bool(prepared.reading.problems or prepared.notes))
+            self._worker.after_redraw(partial(self._show_problems, prepared))
 
     def _show_summary(self, prepared: Prepared) -> None:
         reading, example, project = prepared.reading, prepared.data.example, self.workspace.project
@@ -109,7 +110,6 @@ class Workbench(Pane):
         notices += [Notice(note.text, note.level, narrow=True) for note in prepared.notes]
         if rest := problems[_MOST_PROBLEMS:]:
             notices.append(Notice("\n\n".join(problem.message for problem in rest[:200]), narrow=True))
-        self._side.setVisible(bool(notices))
         replace_content(self._problems, panel(column(*notices, STRETCH, spacing=6)))
 
     def _offers(self, problem: Problem) -> list[Offer]:

@@ -114,10 +114,13 @@ class HabitatsTab(Pane):
         self.status.setText(_status(found, prepared))
         self.map.show_survey(found)
         self.grids.show_survey(found, prepared.data.assignments)
-        self.tables.show_survey(found)
-        self.replicates.show_frame(found.replicates)
         self.marks.offer({_ALL: "All captures"} | {name: prepared.study.names.get(name, name) for name in found.catch})
         self._show_brushes(self.map.brush if self.map.brush != UNASSIGNED or self.brushes.count() > 2 else None)
+        self._worker.after_redraw(partial(self._show_tables, found))
+
+    def _show_tables(self, found: Survey) -> None:
+        self.tables.show_survey(found)
+        self.replicates.show_frame(found.replicates)
 
     def _show_brushes(self, chosen: Brush | None) -> None:
         stations = self.survey.stations

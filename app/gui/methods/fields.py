@@ -116,7 +116,7 @@ class _Listed(Field):
         self.button = button("", self._ask)
         self.button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.button.setLayout(row(STRETCH, Text("Choose…  ", quiet=True, wrap=False)))
-        self.button.setStyleSheet("QPushButton { text-align: left; padding: 4px 6px; }")
+        self.button.setObjectName("field")
         return self.button
 
     def _show(self) -> None:

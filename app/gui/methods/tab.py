@@ -91,7 +91,7 @@ class EstimatorsTab(Pane):
             else []
         )
         self._method = self._method or next(iter(fallback or self._ready() or METHODS))
-        self._show_method()
+        self._looking.after_redraw(self._show_method)
 
     def _show_method(self) -> None:
         study, project = self._study, self.workspace.project

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
+from shiboken6 import delete
 
 from app.gui.results.page import PageView
 from app.gui.widgets.basic import (
@@ -48,6 +49,8 @@ class Browser(QWidget):
         self.page: PageView | None = None
         self._shown: tuple[Result, View] | None = None
         self._selectors, self.area = Flow(), scrolling()
+        # Were it to come and go as a page grows, each figure would be drawn twice.
+        self.area.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.setLayout(stretching(column(self._selectors, self.area, spacing=6), 1))
 
     def show_view(self, result: Result, view: View, choices: Mapping[str, str], *, keep_place: bool = False) -> None:
@@ -96,22 +99,26 @@ class Browser(QWidget):
             self._worker.start("Drawing", lambda _: view.page(**chosen), show, lambda error: show(_fault_page(error)))
 
     def _show(self, page: Page, *, keep_place: bool) -> None:
-        bar, old = self.area.verticalScrollBar(), self.page
-        place = bar.value() if keep_place else 0
+        if self.page and self.page.isHidden():
+            delete(self.page)  # overtaken before it was ever seen
         notes, add = (
             (self._shown[0].notes, partial(self.added.emit, self._shown[1], page)) if self._shown else ((), None)
         )
-        self.page = PageView(page, notes, self.window().height() - _CHROME, add)
+        holder = self.area.widget() or self
+        self.page = PageView(holder, page, notes, self.window().height() - _CHROME, add)
         self.page.sheets_wanted.connect(self.sheets_wanted)
         self.page.cited.connect(self.cited)
         self.page.followed.connect(self.followed)
         self.page.asked.connect(self.asked)
-        self.page.revealed.connect(lambda widget: bar.setValue(widget.y() - 8))
-        if place and old:  # room for the parts still to come, so that the same table stays in sight
-            self.page.setMinimumHeight(place + self.area.viewport().height())
-            self.page.completed.connect(partial(self.page.setMinimumHeight, 0))
-        replace_content(self.area, self.page)
-        bar.setValue(place)
+        self.page.revealed.connect(lambda widget: self.area.verticalScrollBar().setValue(widget.y() - 8))
+        self.page.presentable.connect(partial(self._present, self.page, keep_place=keep_place))
+
+    def _present(self, page: PageView, *, keep_place: bool) -> None:
+        if keep_place and (place := self.area.verticalScrollBar().value()):
+            # Room for the parts still to come, so that the same table stays in sight.
+            page.setMinimumHeight(place + self.area.viewport().height())
+            page.completed.connect(partial(page.setMinimumHeight, 0))
+        replace_content(self.area, page, keep_place=keep_place)
 
 
 def _fault_page(error: BaseException) -> Page:

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import islice
 
 import pandas as pd
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
+from app.gui.turns import in_turns
 from app.gui.widgets.basic import STRETCH, Text, button, column, heading, panel, row, stretching
 from app.gui.widgets.figure_panel import FigurePanel
 from app.gui.widgets.notice import Notice
+from app.gui.widgets.plot import PlotView
 from app.gui.widgets.table import TablePanel
 from estimators import Evidence, Level, Note, Page, Table
 from estimators._text.words import counted
@@ -18,6 +21,7 @@ from estimators.figure import Figure
 _FIGURE_HEIGHT, _SMALL_HEIGHT = 400, 260
 _STRIP_WIDTH = 440
 _MOST_NOTES = 30
+_PARTS_AT_THE_TOP = 2
 
 
 class PageView(QWidget):
@@ -31,17 +35,21 @@ class PageView(QWidget):
     """A page's `field_sheets` are to be saved."""
     revealed = Signal(object)
     """A widget of the page should be scrolled into sight."""
+    presentable = Signal()
+    """The top of the page is there."""
     completed = Signal()
 
     def __init__(
         self,
+        parent: QWidget,
         page: Page,
         notes: Sequence[Note] = (),
         room: int = 1000,
         add_to_report: Callable[[Page | Figure | Table], object] | None = None,
     ) -> None:
         """`notes` are those of the whole result. `room` is the height that can be seen at once."""
-        super().__init__()
+        super().__init__(parent)
+        self.hide()
         self.setObjectName("paper")
         self.page, self.complete, self._add_to_report = page, False, add_to_report
         self._figure_height = max(min(_FIGURE_HEIGHT, room - 10), _SMALL_HEIGHT)
@@ -50,21 +58,27 @@ class PageView(QWidget):
         self._notes_heading = heading("Cautions" if page.evidence else "Cautions and notes")
         self._column = column(STRETCH, margin=14, spacing=10)
         self.setLayout(self._column)
-        self._parts = self._built()
-        # The top of the page at once, and the rest piece by piece, so that a long page never holds up the window.
-        self._timer = QTimer(self, interval=1)
-        self._timer.timeout.connect(self._add_part)
-        self._timer.start()
-        for _ in range(2):
-            self._add_part()
+        in_turns(self, self._building(parent.width(), room))
 
-    def _add_part(self) -> None:
-        if part := next(self._parts, None):
+    def _building(self, width: int, height: int) -> Iterator[None]:
+        parts = self._built()
+        yield from self._adding(islice(parts, _PARTS_AT_THE_TOP))
+        self.resize(width, height)
+        self.grab(QRect(0, 0, 1, 1))  # lays out a hidden widget, so that its figures can be made before it is shown
+        for view in self.findChildren(PlotView):
+            yield
+            view.plot.refresh()
+        yield
+        self.presentable.emit()
+        yield
+        yield from self._adding(parts)
+        self.complete = True
+        self.completed.emit()
+
+    def _adding(self, parts: Iterator[QWidget]) -> Iterator[None]:
+        for part in parts:
             self._column.insertWidget(self._column.count() - 1, part)
-        else:
-            self.complete = True
-            self._timer.stop()
-            self.completed.emit()
+            yield
 
     def _built(self) -> Iterator[QWidget]:
         page = self.page

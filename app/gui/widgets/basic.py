@@ -5,10 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QPalette, QWheelEvent
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
-    QApplication,
     QBoxLayout,
     QComboBox,
     QFrame,
@@ -23,14 +22,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from app.gui.turns import when_idle
+
 STRETCH = None
 """In a row or column, the place that takes up the spare room."""
 Part = QWidget | QLayout | None
 Entry = tuple[str, Callable[[], object] | None]
-_QUIET_BUTTON = """
-QPushButton { border-color: transparent; color: #767676; }
-QPushButton:hover, QPushButton:focus { color: palette(text); }
-"""
 _Widget = TypeVar("_Widget", bound=QWidget)
 
 
@@ -68,7 +65,7 @@ class Text(QLabel):
         self, text: str = "", *, size: float = 1.0, bold: bool = False, quiet: bool = False, wrap: bool = True
     ) -> None:
         super().__init__()
-        self._quiet = quiet
+        self.setProperty("quiet", quiet)
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setText(text)
         self.setWordWrap(wrap)
@@ -77,24 +74,10 @@ class Text(QLabel):
             font.setPointSizeF(font.pointSizeF() * size)
             font.setBold(bold)
             self.setFont(font)
-        self._tint()
 
     def selectable(self) -> "Text":
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         return self
-
-    def event(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.ApplicationPaletteChange:
-            self._tint()
-        return super().event(event)
-
-    def _tint(self) -> None:
-        if self._quiet:
-            palette, colour = QPalette(), QApplication.palette().windowText().color()
-            colour.setAlphaF(0.68)
-            for role in (QPalette.ColorRole.WindowText, QPalette.ColorRole.Text):
-                palette.setColor(role, colour)
-            self.setPalette(palette)
 
 
 def heading(text: str) -> Text:
@@ -114,7 +97,7 @@ def small_button(label: str, action: Callable[[], object], hint: str = "") -> QP
     """Flat, for what is offered beside every figure and table."""
     made = button(label, action, hint=hint)
     made.setProperty("small", True)
-    made.setStyleSheet(_QUIET_BUTTON)
+    made.setProperty("quiet", True)
     return made
 
 
@@ -146,7 +129,6 @@ class Choice(QComboBox):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMaxVisibleItems(24)
         self.setMinimumWidth(70)  # long names must not widen the window past the screen
-        self.setStyleSheet("QComboBox { combobox-popup: 0; }")  # a list with a scroll bar, for hundreds of sessions
         self.offer(values)
         if chosen:
             self.activated.connect(lambda: chosen(self.value))
@@ -159,7 +141,6 @@ class Choice(QComboBox):
         longest = max(map(len, names.values()), default=4)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(min(longest, 8))
-        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 600))
         if longest <= 50:
             self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         else:
@@ -174,6 +155,10 @@ class Choice(QComboBox):
         if value in self._values:
             self.setCurrentIndex(self._values.index(value))
         return self
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 600))
+        super().showPopup()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling past a menu must not change it
@@ -206,19 +191,27 @@ def panel(layout: QLayout, *, width: int | None = None) -> QWidget:
 
 
 def scrolling(content: QWidget | None = None) -> QScrollArea:
+    """Without content, it is ready for `replace_content`."""
     area = QScrollArea()
     area.setWidgetResizable(True)
     area.setFrameShape(QFrame.Shape.NoFrame)
-    if content:
-        area.setWidget(content)
+    area.setWidget(content or panel(column()))
     return area
 
 
-def replace_content(area: QScrollArea, content: QWidget) -> None:
-    """Replace what a scroll area shows. The old content outlives this call, since a click inside it may be why."""
-    if old := area.takeWidget():
-        old.deleteLater()
-    area.setWidget(content)
+def replace_content(area: QScrollArea, content: QWidget, *, keep_place: bool = False) -> None:
+    """The old content goes later, since a click inside it may be why, and since it can be slow to take apart."""
+    holder = area.widget()
+    layout = holder.layout() if holder else None
+    assert layout is not None
+    if (item := layout.takeAt(0)) and (old := item.widget()):
+        old.hide()
+        when_idle(old, old.deleteLater)
+    content.setAutoFillBackground(True)
+    layout.addWidget(content)
+    content.show()
+    if not keep_place:
+        area.verticalScrollBar().setValue(0)
 
 
 def clear(layout: QLayout) -> None:

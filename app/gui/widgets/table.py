@@ -175,7 +175,6 @@ class FrameView(SteadyTableView):
         self.frame_model, self._fitted = FrameModel(), fitted
         self.setModel(self.frame_model)
         self.verticalHeader().hide()
-        self.setStyleSheet("QTableView::item, QHeaderView::section { padding: 2px 5px; }")
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.horizontalHeader().setSortIndicatorClearable(True)
         self.setSortingEnabled(True)

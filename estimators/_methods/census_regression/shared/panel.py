@@ -253,5 +253,5 @@ def _compact_counts(census: Census) -> np.ndarray:
     sums = np.bincount(cell, census._animals.count)
     whole = np.array_equal(sums, np.minimum(sums, np.iinfo(np.int16).max).round())
     counts = np.zeros((len(census.units), len(census.species)), dtype=np.int16 if whole else float)
-    counts.flat[cells] = sums
+    counts.ravel()[cells] = sums  # `flat` would hold the interpreter while the memory is first touched
     return counts
