@@ -15,6 +15,7 @@ import pandas as pd
 
 from app.sheets.choices import Visit
 from estimators import Study
+from estimators._data.joins import run_starts
 from estimators._text.labels import natural_key
 
 
@@ -121,10 +122,7 @@ class Coverage:
 def places_by_session(study: Study) -> pd.DataFrame:
     """The distinct `session`, `site` and `habitat` of the units."""
     labels = study.units[["session", "site", "habitat"]]
-    key = np.zeros(len(labels), dtype=np.int64)
-    for _, values in labels.items():
-        key = key * len(values.cat.categories) + values.cat.codes.to_numpy()
-    return labels.iloc[np.flatnonzero(np.diff(key, prepend=-1))].drop_duplicates().astype(object)
+    return labels[run_starts([values.array.codes for _, values in labels.items()])].drop_duplicates().astype(object)
 
 
 def _places(study: Study) -> list[Place]:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from estimators._data.animals import night_numbers, with_details
-from estimators._data.joins import among, composite_keys, rows_in
+from estimators._data.joins import among, composite_keys, rows_in, run_starts
 from estimators._data.unplaced import pooled
 from estimators._text.labels import as_labels, natural_order
 from estimators.errors import AnalysisError
@@ -102,7 +102,7 @@ def _checks(visits: pd.DataFrame, places: pd.DataFrame, units: pd.DataFrame) -> 
     vague = visits["night"].isna() | visits["trap_nights"].isna()
     if vague.all():
         return blank("checks")
-    checks = _by_place(visits[~among(visits[vague], visits, _VISIT)], places, ["night"])
+    checks = pd.concat(_by_place(visits[~among(visits[vague], visits, _VISIT)], places, ["night"]), ignore_index=True)
     checks["unit"] = rows_in(units, checks, _UNIT)
     return checks.groupby(["unit", "night"], as_index=False)["trap_nights"].sum()
 
@@ -205,48 +205,50 @@ def _units(visits: pd.DataFrame, animals: pd.DataFrame, places: pd.DataFrame) ->
     totals = visits.assign(unknown=visits["trap_nights"].isna()).groupby(_UNIT, as_index=False)
     visits = totals[["trap_nights", "unknown"]].sum()
     visits["trap_nights"] = visits["trap_nights"].mask(visits.pop("unknown") > 0)
-    units = _by_place(visits, places, [])
     unplaced = animals.loc[animals["station"] == 0, _UNIT].drop_duplicates()
     unplaced = unplaced[among(visits, unplaced, _VISIT)].assign(trap_nights=0.0)
-    units = pd.concat([units, unplaced], ignore_index=True)
-    _, first, unit = np.unique(composite_keys([units], _UNIT)[0], return_index=True, return_inverse=True)
-    return units[_UNIT].iloc[first].reset_index(drop=True).assign(trap_nights=np.bincount(unit, units["trap_nights"]))
+    units = pd.concat([*_by_place(visits, places, []), unplaced], ignore_index=True)
+    key = composite_keys([units], _UNIT)[0]
+    order = np.argsort(key, kind="stable")
+    starts = np.flatnonzero(run_starts([key[order]]))
+    first, nights = order[starts], np.add.reduceat(units["trap_nights"].to_numpy()[order], starts)
+    return pd.DataFrame({name: units[name].to_numpy()[first] for name in _UNIT} | {"trap_nights": nights}, copy=False)
 
 
-def _by_place(visits: pd.DataFrame, places: pd.DataFrame, carried: list[str]) -> pd.DataFrame:
+def _by_place(visits: pd.DataFrame, places: pd.DataFrame, carried: list[str]) -> list[pd.DataFrame]:
     """Effort for a site or a habitat, shared equally among its places. The `carried` columns go with it."""
     whole, in_part = (visits["station"] == 0) & (visits["part"] == 0), visits["part"] > 0
     by_habitat = visits.assign(habitat=visits["part"])[in_part]
-    pieces = [
-        _shared(visits[whole], places, ["site"], carried),
-        _shared(by_habitat, places, ["site", "habitat"], carried),
+    return [
+        *_shared(visits[whole], places, ["site"], carried),
+        *_shared(by_habitat, places, ["site", "habitat"], carried),
         visits.loc[~whole & ~in_part, [*_UNIT, "trap_nights", *carried]],
     ]
-    return pd.concat(pieces, ignore_index=True)
 
 
-def _shared(visits: pd.DataFrame, places: pd.DataFrame, keys: list[str], carried: list[str]) -> pd.DataFrame:
+def _shared(visits: pd.DataFrame, places: pd.DataFrame, keys: list[str], carried: list[str]) -> list[pd.DataFrame]:
     wanted, held = composite_keys([visits, places], keys)
     order = np.argsort(held, kind="stable")
     first, last = np.searchsorted(held[order], wanted, "left"), np.searchsorted(held[order], wanted, "right")
     sizes = last - first
-    visit = np.repeat(np.arange(len(visits)), sizes)
-    place = order[np.arange(len(visit)) + (last - np.cumsum(sizes))[visit]]
-    columns = {name: visits[name].to_numpy()[visit] for name in (*_VISIT, *carried)}
-    columns |= {name: places[name].to_numpy()[place] for name in _PLACE[1:]}
-    columns["trap_nights"] = (visits["trap_nights"].to_numpy() / np.maximum(sizes, 1))[visit]
-    return pd.concat([pd.DataFrame(columns, copy=False), visits.loc[sizes == 0, list(columns)]])
+    place = np.repeat(last - np.cumsum(sizes), sizes)
+    place += np.arange(len(place))
+    columns = {name: visits[name].to_numpy().repeat(sizes) for name in (*_VISIT, *carried)}
+    columns |= {name: places[name].to_numpy()[order][place] for name in _PLACE[1:]}
+    columns["trap_nights"] = (visits["trap_nights"].to_numpy() / np.maximum(sizes, 1)).repeat(sizes)
+    return [pd.DataFrame(columns, copy=False), visits.loc[sizes == 0, list(columns)]]
 
 
 def _labelled(units: pd.DataFrame, tables: Sequence[pd.DataFrame], labels: dict[str, pd.Index]) -> pd.DataFrame:
     """The units with their attributes, each from the first table that gives it."""
     values = {name: units[name].to_numpy() for name in (*_LABELS[:3], "trap_nights")}
     for name in (*_LABELS[3:], "x", "y"):
-        missing = 0 if name in labels else np.nan
+        missing = np.int32(0) if name in labels else np.nan
         found = units["part"].to_numpy().copy() if name == "habitat" else np.full(len(units), missing)
         for table in tables:
-            known = table[table[name] > 0 if name in labels else table[name].notna()]
-            if len(known) and (wanted := found == 0 if name in labels else np.isnan(found)).any():
+            given = table[name] > 0 if name in labels else table[name].notna()
+            if given.any() and (wanted := found == 0 if name in labels else np.isnan(found)).any():
+                known = table[given]
                 row = _looked_up(units[wanted], known, known[name].to_numpy(), spread=name in labels)
                 found[wanted] = np.append(known[name].to_numpy(), missing)[row]
         values[name] = found
@@ -256,8 +258,8 @@ def _labelled(units: pd.DataFrame, tables: Sequence[pd.DataFrame], labels: dict[
 
 def _categorical(codes: np.ndarray, labels: pd.Index) -> pd.Categorical:
     present = np.zeros(len(labels), dtype=bool)
-    present[codes] = present[0] = True
-    renumbered = codes if present.all() else (np.cumsum(present) - 1)[codes]
+    present[codes[run_starts([codes])]] = present[0] = True
+    renumbered = codes if present.all() else (np.cumsum(present, dtype=np.int32) - 1)[codes]
     return pd.Categorical.from_codes(renumbered, labels[present], validate=False)
 
 

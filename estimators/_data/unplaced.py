@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from estimators._data.joins import run_starts
+
 # One or two captures with no station are slips, which leave the rest of the visit as it is.
 _FEWEST_WITHOUT_STATION = 3
 
@@ -18,25 +20,27 @@ def pooled(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     if not len(unplaced):
         return tables
     caught = np.bincount(captures["unit"], captures["count"], len(units))
-    session, site, habitat = (units[name].cat.codes.to_numpy(np.int64) for name in ("session", "site", "habitat"))
-    visit = session * (site.max() + 1) + site
-    in_visit = np.bincount(visit, caught)[visit[unplaced]]
-    has_habitats = np.bincount(visit, habitat > 0)[visit[unplaced]] > 0
-    lacks_habitat = has_habitats & (habitat[unplaced] == 0)
+    session, site, habitat = (units[name].array.codes for name in ("session", "site", "habitat"))
+    starts = np.flatnonzero(run_starts([session, site]))
+    visit, bounds = np.searchsorted(starts, unplaced, side="right") - 1, np.append(starts, len(units))
+    in_visit = np.add.reduceat(caught, starts)[visit]
+    lacks_habitat = (np.maximum.reduceat(habitat, starts)[visit] > 0) & (habitat[unplaced] == 0)
     enough = (caught[unplaced] >= _FEWEST_WITHOUT_STATION) | (lacks_habitat & (caught[unplaced] == in_visit))
 
-    target = np.arange(len(units))
-    for unit in sorted(unplaced[enough], key=lambda unit: habitat[unit] == 0):
-        first, stop = np.searchsorted(visit, [visit[unit], visit[unit] + 1])
-        others = np.arange(first, stop)
+    absorbed: dict[int, int] = {}
+    for unit, own in sorted(zip(unplaced[enough], visit[enough], strict=True), key=lambda each: habitat[each[0]] == 0):
+        others = np.arange(bounds[own], bounds[own + 1])
         others = others[habitat[others] == habitat[unit]] if habitat[unit] else others
         if 2 * caught[unit] > caught[others].sum():
-            target[others] = unit
-    kept = target == np.arange(len(units))
-    if kept.all():
+            absorbed |= dict.fromkeys(others.tolist(), unit)
+    gone = [unit for unit, target in absorbed.items() if unit != target]
+    if not gone:
         return tables
 
-    row = (np.cumsum(kept) - 1)[target]
+    kept = np.ones(len(units), dtype=bool)
+    kept[gone] = False
+    row = np.cumsum(kept) - 1
+    row[gone] = row[[absorbed[unit] for unit in gone]]
     moved = {name: table.assign(unit=row[table["unit"]]) for name, table in tables.items() if "unit" in table}
     variables = tables["variables"]
     columns = {name: values.values[kept] for name, values in units.items()}

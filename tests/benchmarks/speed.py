@@ -8,6 +8,7 @@ import os
 import platform
 import sys
 from functools import cache
+from statistics import median
 
 from tests.benchmarks import community, null_models, permutations, reading, recaptures, regressions, window
 
@@ -57,10 +58,12 @@ def large():
 
 
 def pauses():
-    longest, seconds = window.measure_pauses()
-    yield against("Portal's three files to the answer", seconds[1] + seconds[0], "their import", seconds[0], 2)
-    for doing, pause in longest.items():
-        yield f"Longest pause: {doing}", f"{pause * 1000:.0f} ms", "", "", pause < 0.1
+    longest, seconds = zip(*window.measure_pauses(), strict=True)
+    imported, whole = median(each[0] for each in seconds), median(map(sum, seconds))
+    yield against("Portal's three files to the answer", whole, "their import", imported, 2)
+    for doing in longest[0]:
+        found = [1000 * each[doing] for each in longest]
+        yield f"Longest pause: {doing}", f"{median(found):.0f} ms, at worst {max(found):.0f}", "", "", max(found) < 100
 
 
 def tenfold():

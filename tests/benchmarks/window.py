@@ -39,7 +39,8 @@ def measure_launch():
 
 
 def measure_pauses():
-    return python("-m", __name__)
+    """Of each of several runs: the longest pause of each kind, and the seconds to import Portal and to answer."""
+    return [python("-m", __name__) for _ in range(5)]
 
 
 class Stopwatch:

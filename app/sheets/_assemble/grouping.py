@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 
 from app.sheets._files.grid import group_numbers
+from estimators._data.joins import run_starts
 
 
 def is_first(records: pd.DataFrame, keys: Sequence[str]) -> np.ndarray:
     """Which records are the first to have their keys."""
     if records.empty:
         return np.zeros(0, dtype=bool)
-    return ~pd.Index(group_numbers([records[key].to_numpy() for key in keys])).duplicated()
+    # Groups are numbered as they appear, so the first of each raises the highest number so far.
+    return run_starts([np.maximum.accumulate(group_numbers([records[key].to_numpy() for key in keys]))])
 
 
 def distinct(records: pd.DataFrame, keys: Sequence[str], *also: str) -> pd.DataFrame:

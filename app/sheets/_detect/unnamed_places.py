@@ -52,8 +52,8 @@ def _label_columns(table: Table, report: Report) -> list[int]:
         ):
             continue
         cells = table.sample(column)
-        is_label = numeric_share(table, column) < 0.5 or keywords.names_a_kind_of_place(heading)
-        if 1 < len(cells.values) <= len(cells.codes) / 2 and cells.where(bool).mean() > 0.95 and is_label:
+        repeats = 1 < len(cells.values) <= len(cells.codes) / 2 and cells.where(bool).mean() > 0.95
+        if repeats and (numeric_share(table, column) < 0.5 or keywords.names_a_kind_of_place(heading)):
             found.append(column)
     return found
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
-from functools import cached_property
-from itertools import chain, islice
+from functools import cached_property, reduce
+from itertools import compress, count, islice
+from operator import iadd, itemgetter
 from typing import Any
 
 import numpy as np
@@ -19,7 +21,7 @@ from app.sheets.sources import MOST_CELLS, MOST_ROWS
 Chunk = tuple[np.ndarray, np.ndarray]
 """Some rows as codes, -1 for a blank, and the values that they index."""
 
-_CHUNK_ROWS = 500
+_CHUNK_ROWS = 250
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad\0"))
 
 
@@ -134,47 +136,54 @@ def group_numbers(columns: Sequence[np.ndarray]) -> np.ndarray:
 
 def encode(rows: Iterable[list[Any]], name: str, tick: Callable[[int], None]) -> tuple[np.ndarray, list[Any]]:
     """The codes and values of a grid. `tick` is told how many rows have been taken, a few at a time."""
-    return merged_chunks(_coded_chunks(iter(rows), name), name, tick)
-
-
-def _coded_chunks(rows: Iterator[list[Any]], name: str) -> Iterator[Chunk]:
-    while chunk := list(islice(rows, _CHUNK_ROWS)):
-        lengths = np.fromiter(map(len, chunk), int, len(chunk))
-        refuse_if_huge(name, len(chunk), int(lengths.max()))
-        local, distinct = _factorized(np.fromiter(chain.from_iterable(chunk), object, int(lengths.sum())))
-        codes = np.full((len(chunk), lengths.max()), -1, dtype=np.int32)
-        codes[np.arange(codes.shape[1]) < lengths[:, None]] = local
-        yield codes, distinct
+    numbers = _numbering()
+    return _stacked(_coded_rows(iter(rows), numbers, name), numbers, name, tick)
 
 
 def merged_chunks(chunks: Iterable[Chunk], name: str, tick: Callable[[int], None]) -> tuple[np.ndarray, list[Any]]:
-    """As `encode`, for rows that are coded a chunk at a time, so that no step goes through the cells in Python."""
-    parts: list[Chunk] = []
-    height = width = 0
-    for codes, distinct in chunks:
+    """As `encode`, for rows that are already coded a chunk at a time."""
+    numbers = _numbering()
+    return _stacked((_coded([*values, ""], numbers)[codes] for codes, values in chunks), numbers, name, tick)
+
+
+def _numbering() -> dict[Any, int]:
+    """Gives a value the next number when it is first looked up."""
+    return defaultdict(count(1).__next__, {"": 0})
+
+
+def _coded(cells: list[Any], numbers: dict[Any, int]) -> np.ndarray:
+    """No step goes through the cells in Python, unless some are TRUE or FALSE, which would equal 1 and 0."""
+    if bool in set(map(type, cells)):
+        cells = [str(cell) if type(cell) is bool else cell for cell in cells]
+    # The two blanks make sure of a tuple, however few the cells.
+    return np.fromiter(itemgetter(*cells, "", "")(numbers), np.int32, len(cells))
+
+
+def _coded_rows(rows: Iterator[list[Any]], numbers: dict[Any, int], name: str) -> Iterator[np.ndarray]:
+    while chunk := list(islice(rows, _CHUNK_ROWS)):
+        lengths = np.fromiter(map(len, chunk), int, len(chunk))
+        refuse_if_huge(name, len(chunk), int(lengths.max()))
+        codes = np.zeros((len(chunk), lengths.max()), dtype=np.int32)
+        codes[np.arange(codes.shape[1]) < lengths[:, None]] = _coded(reduce(iadd, chunk, []), numbers)
+        yield codes
+
+
+def _stacked(
+    chunks: Iterable[np.ndarray], numbers: dict[Any, int], name: str, tick: Callable[[int], None]
+) -> tuple[np.ndarray, list[Any]]:
+    parts, height, width = [], 0, 0
+    for codes in chunks:
         height, width = height + len(codes), max(width, codes.shape[1])
         refuse_if_huge(name, height, width)
-        parts.append((codes, distinct))
+        parts.append(codes)
         tick(height)
-    merged, values = pd.factorize(np.concatenate([np.array([""], dtype=object), *(part[1] for part in parts)]))
-    is_space = np.array([type(value) is str and value.isspace() for value in values.tolist()])
-    renumbered = np.where(is_space, 0, np.cumsum(~is_space) - 1).astype(np.int32)[merged]
-    grid, top, start = np.zeros((height, width), dtype=np.int32), 0, 1
-    for codes, distinct in parts:
-        own = np.append(renumbered[start : start + len(distinct)], np.int32(0))
-        grid[top : top + len(codes), : codes.shape[1]] = own[codes]
-        top, start = top + len(codes), start + len(distinct)
-    return grid, values[~is_space].tolist()
-
-
-def _factorized(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """To Python TRUE equals 1 and FALSE equals 0, so these become text before they can take a number's place."""
-    codes, distinct = pd.factorize(cells)
-    suspects = np.flatnonzero(np.append((distinct == 0) | (distinct == 1), False)[codes])
-    if bool not in set(map(type, cells[suspects])):
-        return codes, distinct
-    cells[suspects] = [str(value) if type(value) is bool else value for value in cells[suspects]]
-    return pd.factorize(cells)
+    is_space = np.array([type(value) is str and value.isspace() for value in numbers])
+    renumbered = np.where(is_space, 0, np.cumsum(~is_space) - 1).astype(np.int32)
+    grid, top = np.zeros((height, width), dtype=np.int32), 0
+    for codes in parts:
+        grid[top : top + len(codes), : codes.shape[1]] = renumbered[codes]
+        top += len(codes)
+    return grid, list(compress(numbers, (~is_space).tolist()))
 
 
 def refuse_if_huge(name: str, height: int, width: int) -> None:

@@ -159,7 +159,8 @@ def _grid(file: str, sheet: CalamineSheet, marks: CellMetadata, hidden: bool, te
     refuse_if_huge(file, bottom + 1, right + 1)
     # calamine keeps the empty rows above a table, but not the empty columns to its left.
     cells, values = encode(sheet.iter_rows() if sheet.start else (), file, lambda rows: tell(rows / (bottom + 1)))
-    codes = np.pad(cells, ((0, bottom + 1 - len(cells)), (left, right + 1 - left - cells.shape[1])))
+    margins = (0, bottom + 1 - len(cells)), (left, right + 1 - left - cells.shape[1])
+    codes = np.pad(cells, margins) if np.any(margins) else cells
     added = {text: len(values) + index for index, text in enumerate(set(marks.unreadable.values()))}
     for cell, text in marks.unreadable.items():
         codes[cell] = added[text]
