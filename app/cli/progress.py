@@ -20,7 +20,10 @@ class _Line:
         self._due = self._start + _QUIET_FOR
 
     def update(self, share: float, doing: str) -> None:
-        if (now := monotonic()) < self._due:
+        now = monotonic()
+        if not share:
+            self._start = now  # preparations say nothing of the pace
+        if now < self._due:
             return
         self._due = now + _REFRESH
         self._write(", ".join(filter(None, [f"{self._task}: {share:.0%}", time_left(share, now - self._start)])))

@@ -35,7 +35,10 @@ class Activity(QWidget):
         self.setVisible(bool(worker) and self._was_busy)  # a job that is over in a blink is not shown
         self._was_busy = bool(worker)
         if worker and (job := worker.job):
-            self._doing.setText(f"{job.doing[:80]}… {time_left(job.share, monotonic() - job.started)}".strip())
+            left = time_left(job.share, monotonic() - job.started)
+            if left and worker.on_cancel == self._workspace.cancel and (more := len(self._workspace.waiting[1:])):
+                left += f", then {more} more {'method' if more == 1 else 'methods'}"
+            self._doing.setText(f"{job.doing[:80]}… {left}".strip())
             self._bar.setMaximum(1000 if job.share > 0 else 0)
             self._bar.setValue(round(job.share * 1000))
             self.cancel.setVisible(worker.on_cancel is not None)

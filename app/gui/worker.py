@@ -53,6 +53,8 @@ class _Job:
     def progress(self, share: float, doing: str) -> None:
         if self.stopped.is_set():
             raise import_module("estimators").Cancelled
+        if not share:
+            self.started = monotonic()  # preparations say nothing of the pace
         self.share, self.doing = share, doing or self.doing
 
 

@@ -80,6 +80,7 @@ def _use_the_window(folder):
     from app.gui.tab import Step
     from app.gui.workspace import Place
     from app.project.checking import passed_check
+    from app.project.model import Analysis
     from resources.examples import EXAMPLES
 
     QFileDialog.getSaveFileName = lambda parent, title, name, kinds: (str(folder / Path(name).name), "")
@@ -123,6 +124,18 @@ def _use_the_window(folder):
     for suffix in (".pdf", ".docx", ".html"):
         QFileDialog.getSaveFileName = lambda *_, suffix=suffix: (str(folder / f"report{suffix}"), "")
         watch.during("exporting", window.exporting.save_report)
+    pair = {"focal": "PP", "competitor": "DM", "studies": 40, "methods": ["isodar"]}
+    plan = {"n_sites": 6, "n_sessions": 6, "studies": 10}
+    for analysis in (Analysis("chance", "chance", options=pair), Analysis("plan", "plan", options=plan)):
+        watch.during("simulating", partial(workspace.run, [analysis], Place(analysis.id)))
+        assert not (refusal := workspace.outcomes[analysis.id].refusal), refusal
+    recaptures = [DATA / "recaptures/deer-mouse-east" / name for name in ("captures.csv", "effort.csv")]
+    watch.during("changing tabs", partial(window.filing.open, recaptures), check)
+    watch.during(
+        "estimating abundance", partial(workspace.run, [Analysis("abundance", "abundance")], Place("abundance"))
+    )
+    pages = workspace.outcomes["abundance"].result.views
+    watch.during("browsing the results", *(partial(results.go, Place("abundance", view.id)) for view in pages))
     ghost = next(example for example in EXAMPLES if "isoclines" in example.methods)
     watch.during("changing tabs", partial(window.filing.open_example, ghost), partial(window.go_to, Step.RESULTS))
     watch.during("browsing the results", partial(results.go, Place("isoclines")))

@@ -1,7 +1,9 @@
 """From a file to a result, and keeping the work safe on the way."""
 
 import json
+import re
 import threading
+import time
 
 import pandas as pd
 import pytest
@@ -117,6 +119,23 @@ def test_cancel_stops_an_analysis_which_runs_off_the_gui_thread(user, sheet, mon
     user.click(user.window.activity.cancel)
     assert stopped.wait(30)
     assert "There is no result" in user.text
+
+
+def test_a_long_run_says_how_long_it_will_take_and_what_follows(user, sheet, monkeypatch):
+    def slow(*arguments, progress, **options):
+        progress(0, "Preparing")
+        while True:
+            progress(0.25, "Thinking")
+            time.sleep(0.01)
+
+    user.open(sheet)
+    user.click("Looks right")
+    monkeypatch.setattr(estimators, "run", slow)
+    monkeypatch.setattr("app.gui.activity.monotonic", lambda: time.monotonic() + 600)
+    user.workspace.run([user.workspace.project.analysis(name) for name in ("isodar", "overlap", "static")], None)
+    user.bot.waitUntil(lambda: re.search(r"Thinking… about 3\d min left, then 2 more methods", user.text) is not None)
+    user.click(user.window.activity.cancel)
+    assert not user.workspace.waiting
 
 
 def test_a_fault_is_logged_and_explained_and_the_work_stays_open(user, sheet, monkeypatch, private_home):

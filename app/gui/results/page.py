@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import islice
+from itertools import islice, takewhile
 
 import pandas as pd
 from PySide6.QtCore import QRect, Qt, Signal
@@ -71,7 +71,7 @@ class PageView(QWidget):
         yield
         self.presentable.emit()
         yield
-        yield from self._adding(parts)
+        yield from self._adding(takewhile(lambda _: not self.isHidden(), parts))  # until another takes its place
         self.complete = True
         self.completed.emit()
 

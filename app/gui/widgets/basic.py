@@ -1,7 +1,7 @@
 """Labels, buttons and layouts. Whatever text they are given stays text: a species may be called <b>x</b> or R&D."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from html import escape
 from typing import Any, TypeVar
 
@@ -18,11 +18,13 @@ from PySide6.QtWidgets import (
     QMenu,
     QPushButton,
     QScrollArea,
+    QStyledItemDelegate,
     QVBoxLayout,
     QWidget,
 )
+from shiboken6 import isValid
 
-from app.gui.turns import when_idle
+from app.gui.turns import in_turns
 
 STRETCH = None
 """In a row or column, the place that takes up the spare room."""
@@ -129,6 +131,7 @@ class Choice(QComboBox):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMaxVisibleItems(24)
         self.setMinimumWidth(70)  # long names must not widen the window past the screen
+        self.setItemDelegate(QStyledItemDelegate(self))  # the rows of a list, which are closer than those of a menu
         self.offer(values)
         if chosen:
             self.activated.connect(lambda: chosen(self.value))
@@ -157,7 +160,8 @@ class Choice(QComboBox):
         return self
 
     def showPopup(self) -> None:
-        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 600))
+        widths = (self.fontMetrics().horizontalAdvance(self.itemText(index)) for index in range(self.count()))
+        self.view().setMinimumWidth(min(max(widths, default=0) + 40, 600))
         super().showPopup()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -200,18 +204,26 @@ def scrolling(content: QWidget | None = None) -> QScrollArea:
 
 
 def replace_content(area: QScrollArea, content: QWidget, *, keep_place: bool = False) -> None:
-    """The old content goes later, since a click inside it may be why, and since it can be slow to take apart."""
     holder = area.widget()
     layout = holder.layout() if holder else None
     assert layout is not None
     if (item := layout.takeAt(0)) and (old := item.widget()):
         old.hide()
-        when_idle(old, old.deleteLater)
-    content.setAutoFillBackground(True)
+        in_turns(old, _dismantled(old))
+    content.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
     layout.addWidget(content)
     content.show()
     if not keep_place:
         area.verticalScrollBar().setValue(0)
+
+
+def _dismantled(widget: QWidget) -> Iterator[None]:
+    """Later, since a click inside it may be why, and piece by piece, since a long page is slow to delete."""
+    for part in widget.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
+        yield
+        if isValid(part):
+            part.deleteLater()
+    widget.deleteLater()
 
 
 def clear(layout: QLayout) -> None:

@@ -41,7 +41,8 @@ def plan(
     interim: Callable[[Result], object] | None = None,
     **options: Any,
 ) -> Result:
-    progress(0, "Fitting the simulator")
+    fitting = partial(progress, 0, "Fitting the simulator")
+    fitting()
     focal, competitors = _species(study, methods, options["focal"], options["competitors"])
     piloted = bool(focal and competitors) and not study.densities
     pilot = plan_of(study, replace(USUAL_PLAN, spacing=options["spacing"] or USUAL_PLAN.spacing)) if piloted else None
@@ -54,7 +55,7 @@ def plan(
         if natural.captures["count"][rest].sum() > _LEAST_OTHERS * natural.captures["count"].sum():
             groups.append(list(natural.captures["species"][rest].unique()))
             community = replace(community, species=(*community.species, replace(USUAL_SPECIES, name=OTHERS)))
-        community, summaries = fitted(natural, groups, replace(pilot, effect=chosen.effect), community)
+        community, summaries = fitted(natural, groups, replace(pilot, effect=chosen.effect), community, fitting)
         community = replace(community, species=_typed(community.species, options))
     subject = Subject(
         GROUP_SEPARATOR.join(focal), GROUP_SEPARATOR.join(competitors), Names(study.names), pilot, summaries[:2]
@@ -62,9 +63,12 @@ def plan(
     visits = chosen.sites * chosen.design.sessions
     studies = options["studies"] or int(np.clip(_STUDIES * _USUAL_VISITS // visits, _FEWEST_STUDIES, _STUDIES))
     settled = {**options, "focal": focal or None, "competitors": competitors or None}
-    for forecast in islice(forecasts(chosen, community, methods, options["seed"]), studies):
+
+    def simulating(done: float) -> None:
+        progress(done / studies, f"Simulating study {int(done) + 1} of {studies}")
+
+    for forecast in islice(forecasts(chosen, community, methods, options["seed"], simulating), studies):
         done = len(forecast.own)
-        progress(done / studies, f"Simulating study {done} of {studies}")
         if interim and done < studies and (done == _FIRST_ANSWER or done % _ANSWER_EVERY == 0 or visits > _SLOW_VISITS):
             interim(_result(forecast, subject, settled))
     return _result(forecast, subject, settled)

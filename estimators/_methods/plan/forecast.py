@@ -1,6 +1,6 @@
 """Simulated studies of a plan and of its neighbours, in rounds, so that an answer can be given after any of them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -57,8 +57,13 @@ class Forecast:
         return {plan.kind: Surface.fit(plan, trials) for plan in (self.plan, self.plan.counterpart)}
 
 
-def forecasts(plan: Plan, community: Community, methods: Mapping[str, Method], seed: int) -> Iterator[Forecast]:
-    """Each has one more study of the plan than the last. Other designs are tried where the answers seem to lie."""
+def forecasts(
+    plan: Plan, community: Community, methods: Mapping[str, Method], seed: int, tick: Callable[[float], None]
+) -> Iterator[Forecast]:
+    """Each has one more study of the plan than the last. Other designs are tried where the answers seem to lie.
+
+    `tick` is told how many rounds are done, with a fraction, before each simulated study.
+    """
     forecast, generator = Forecast(plan, community), np.random.default_rng(seed)
     queue: list[Plan] = []
     while True:
@@ -67,13 +72,12 @@ def forecasts(plan: Plan, community: Community, methods: Mapping[str, Method], s
             queue = [each for surface in forecast.surfaces.values() for each in _worth_trying(surface, generator)]
         turn = done % _REFIT_EVERY
         planned = [plan], [] if done % 2 else [replace(plan, effect=0)], queue[turn::_REFIT_EVERY]
-        own, null, others = (
-            [trial(community, each, methods, (seed, group, at, done + at)) for at, each in enumerate(plans)]
-            for group, plans in enumerate(planned)
-        )
-        forecast = Forecast(
-            plan, community, [*forecast.own, *own], [*forecast.null, *null], [*forecast.others, *others]
-        )
+        tried = [list(trials) for trials in (forecast.own, forecast.null, forecast.others)]
+        tasks = [(group, at, each) for group, plans in enumerate(planned) for at, each in enumerate(plans)]
+        for before, (group, at, each) in enumerate(tasks):
+            tick(done + before / len(tasks))
+            tried[group].append(trial(community, each, methods, (seed, group, at, done + at)))
+        forecast = Forecast(plan, community, *tried)
         yield forecast
 
 

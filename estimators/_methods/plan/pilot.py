@@ -6,7 +6,7 @@ full traps and counting noise then need no correction, since both studies have t
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -84,7 +84,11 @@ def _layout(study: Study, stations: int, spacing: float) -> tuple[int, int, floa
 
 
 def fitted(
-    study: Study, groups: Sequence[Sequence[str]], pilot: Plan, guess: Community
+    study: Study,
+    groups: Sequence[Sequence[str]],
+    pilot: Plan,
+    guess: Community,
+    tick: Callable[[], None] = lambda: None,
 ) -> tuple[Community, list[Summary]]:
     """The community that resembles the study, and the study's summaries. `groups` are those of `guess.species`."""
     observed = [summarise(study, group, pilot.spacing) for group in groups]
@@ -96,6 +100,7 @@ def fitted(
         uncertainty=_uncertainty(*observed[:2]),
     )
     for step in range(_STEPS):
+        tick()
         # With no good years, so that the one draw of them in this study does not pass for a density.
         steady = tuple(replace(each, between_sessions=0) for each in community.species)
         simulated = replace(community, species=steady, mechanisms=("settlement",)).study(matched, (0, step))
