@@ -182,7 +182,7 @@ def _visits(study: Study) -> _Visits:
     if study not in _COUNTED:
         census = study.census(("session", "site", "treatment"))
         effort = census.units["trap_nights"].to_numpy()
-        kept = effort != 0
+        kept = (effort != 0) & census.units["session"].notna().to_numpy()
         effort = effort[kept] if np.isfinite(effort).all() else np.ones(kept.sum())
         units, counts = (table[kept].reset_index(drop=True) for table in (census.units, census.counts))
         _COUNTED[study] = _Visits(units, counts, effort, study.sessions)

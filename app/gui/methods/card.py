@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFocusEvent, QMouseEvent, QResizeEvent
-from PySide6.QtWidgets import QFrame, QSizePolicy
+from PySide6.QtGui import QFocusEvent, QMouseEvent
+from PySide6.QtWidgets import QFrame
 
 from app.gui.widgets.basic import Text, button, column, row, stretching, tooltip, without_flags
 from estimators import Method
@@ -15,9 +15,7 @@ class Card(QFrame):
         super().__init__()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName(method.question)
-        self._method, self._chosen, self._state = method, chosen, ""
-        self.status = Text(quiet=True, wrap=False)
-        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._method, self._chosen, self.status = method, chosen, Text(quiet=True)
         self.run = button("Run", run)
         self.run.setAccessibleName(f"Run {method.title}")
         self.run.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -28,8 +26,7 @@ class Card(QFrame):
 
     def show_state(self, obstacle: str | None, *, chosen: bool) -> None:
         missing = (obstacle or "").split(". ")[0].rstrip(".")
-        self._state = f"{self._method.title}  ·  {missing or '✓ ready'}"
-        self._elide()
+        self.status.setText(f"{self._method.title}  ·  {without_flags(missing) or '✓ ready'}")
         self.setToolTip(tooltip(without_flags(obstacle or "")))
         self.run.setEnabled(obstacle is None)
         self.setProperty("card", "chosen" if chosen else "plain")
@@ -42,14 +39,6 @@ class Card(QFrame):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._chosen()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._elide()
-
-    def _elide(self) -> None:
-        self.status.setText(
-            self.fontMetrics().elidedText(self._state, Qt.TextElideMode.ElideRight, self.status.width())
-        )
 
 
 _BY_THE_USER = (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)

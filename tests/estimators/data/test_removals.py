@@ -109,3 +109,10 @@ def test_an_odd_baseline_does_not_make_another_species_look_removed():
     captures = usual.captures.assign(count=usual.captures["count"] * np.where(odd, 5, 1))
     (found,) = removals(replace(usual, captures=captures))
     assert (found.species, found.shut_out) == (("Rat",), ())
+
+
+def test_records_with_no_session_leave_the_removal_as_it_is():
+    dated = study({"Removal": {"Rat": 0.05}})
+    sessions = dated.units["session"].where(dated.units["session"] != "6", "")
+    (found,) = removals(replace(dated, units=dated.units.assign(session=sessions)))
+    assert (found.species, found.baseline) == (("Rat",), ())
