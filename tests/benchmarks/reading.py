@@ -6,10 +6,11 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 from tests.benchmarks.processes import PORTAL, peak_bytes, python, rscript
 
-REPEATS = 5
+REPEATS = 9
 
 
 def measure_workbook():
@@ -22,7 +23,7 @@ def measure_workbook():
     with tempfile.TemporaryDirectory() as folder:
         book.save(path := Path(folder) / "portal.xlsx")
         times = [(python("-m", __name__, path)[0], rscript("reading.R", path)) for _ in range(REPEATS)]
-    return tuple(map(min, zip(*times, strict=True)))
+    return tuple(map(median, zip(*times, strict=True)))
 
 
 def measure_stray_cell():

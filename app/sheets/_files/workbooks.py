@@ -4,16 +4,19 @@ import io
 import re
 import weakref
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import chain, islice
+from typing import Any
 
 import numpy as np
-from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from app.sheets._files.cell_metadata import CellMetadata, ods_metadata, xls_metadata, xlsx_metadata, xlsx_parts
 from app.sheets._files.grid import Grid, encode, refuse_if_huge
+from app.sheets._files.long_sheets import Piece, pieces_of
 from app.sheets._files.outlying_cells import without_outlying_cells
 from app.sheets._files.text_files import read_text
 from app.sheets.choices import Source
@@ -22,6 +25,7 @@ from app.sheets.sources import MOST_UNPACKED_BYTES
 from estimators import Cancelled
 
 _Tell = Callable[[float], None]
+_Area = tuple[slice, slice]
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _KNOWN_MEMBERS = ("xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/sharedStrings.xml", "xl/styles.xml")
 _DARWIN_CORE_TABLE = re.compile(r"(?i)(?:[^/]+/)?(event|occurrence)s?\.(?:txt|csv|tsv)")
@@ -99,12 +103,15 @@ def _workbook(source: Source, tell: _Tell) -> Iterator[Grid]:
     with ThreadPoolExecutor(1) as pool:
         for done, about in enumerate(sheets):
             tell(done / len(sheets))
-            scan = pool.submit(xlsx_metadata, archive, parts[about.name]) if archive and about.name in parts else None
-            cells = book.get_sheet_by_name(about.name)
-            found = scan.result() if scan else marks.get(about.name, CellMetadata())
+            part, pieces, scan = parts.get(about.name), None, None
+            if archive and part is not None:
+                scan = pool.submit(xlsx_metadata, archive, part)
+                pieces = pieces_of(archive, about.name, part, parts.values())
+            cells = pieces or [(book.get_sheet_by_name(about.name), 1.0)]
+            grid = _grid(source.name, about.name, cells, lambda share, done=done: tell((done + share) / len(sheets)))
+            grid = _marked(grid, scan.result() if scan else marks.get(about.name, CellMetadata()))
             hidden = about.visible != SheetVisibleEnum.Visible
-            grid = _grid(source.name, cells, found, hidden, lambda share, done=done: tell((done + share) / len(sheets)))
-            yield replace(grid, strays=tuple(strays.get(about.name, {}).items()))
+            yield replace(grid, hidden=hidden, strays=tuple(strays.get(about.name, {}).items()))
 
 
 def _mended(source: Source) -> tuple[bytes, dict[str, dict[str, str]]]:
@@ -152,22 +159,54 @@ def _refuse_other_archives(source: Source, archive: zipfile.ZipFile) -> None:
         )
 
 
-def _grid(file: str, sheet: CalamineSheet, marks: CellMetadata, hidden: bool, tell: Callable[..., None]) -> Grid:
-    (_, left), (bottom, right) = sheet.start or (0, 0), sheet.end or (-1, -1)
-    for row, column in marks.unreadable:
-        bottom, right = max(bottom, row), max(right, column)
-    refuse_if_huge(file, bottom + 1, right + 1)
-    # calamine keeps the empty rows above a table, but not the empty columns to its left.
-    cells, values = encode(sheet.iter_rows() if sheet.start else (), file, lambda rows: tell(rows / (bottom + 1)))
-    margins = (0, bottom + 1 - len(cells)), (left, right + 1 - left - cells.shape[1])
-    codes = np.pad(cells, margins) if np.any(margins) else cells
-    added = {text: len(values) + index for index, text in enumerate(set(marks.unreadable.values()))}
+def _grid(file: str, name: str, pieces: Iterable[Piece], tell: Callable[..., None]) -> Grid:
+    areas: list[_Area] = []
+    merged: list[_Area] = []
+    height = width = 0
+    rows_read, shares = [0], [0.0]  # at the end of each piece
+
+    def rows() -> Iterator[Iterable[list[Any]]]:
+        nonlocal height, width
+        for sheet, share in pieces:
+            merged.extend(_area(*corners) for corners in sheet.merged_cell_ranges or ())
+            if sheet.start and sheet.end:
+                areas.append(_area(sheet.start, sheet.end))
+                height, width = max(height, sheet.end[0] + 1), max(width, sheet.end[1] + 1)
+                refuse_if_huge(file, height, width)
+                rows_read.append(rows_read[-1] + sheet.height)
+                shares.append(share)
+                # Row by row takes less memory, but begins with all the empty rows above.
+                yield sheet.to_python() if sheet.start[0] > 100 else islice(sheet.iter_rows(), sheet.start[0], None)
+
+    cells, values = encode(chain.from_iterable(rows()), file, lambda taken: tell(np.interp(taken, rows_read, shares)))
+    codes, taken = np.zeros((height, width), dtype=cells.dtype), 0
+    for area in areas:
+        down, across = codes[area].shape
+        own, taken = cells[taken : taken + down, :across], taken + down
+        np.copyto(codes[area], own, where=own > 0)
+    return Grid(file, name, codes, values, tuple(merged))
+
+
+def _marked(grid: Grid, marks: CellMetadata) -> Grid:
+    """With what calamine does not tell. It takes an unreadable cell for a blank, so one may lie beyond its grid."""
+    codes = grid.codes
+    if marks.unreadable:
+        height, width = np.maximum(np.max(list(marks.unreadable), axis=0) + 1, codes.shape).tolist()
+        refuse_if_huge(grid.file, height, width)
+        codes = np.pad(codes, ((0, height - codes.shape[0]), (0, width - codes.shape[1])))
+    added = {text: len(grid.values) + index for index, text in enumerate(set(marks.unreadable.values()))}
     for cell, text in marks.unreadable.items():
         codes[cell] = added[text]
-    corners = [*(sheet.merged_cell_ranges or ()), *marks.merged]
-    merged = tuple(
-        (slice(a[0], b[0] + 1), slice(a[1], b[1] + 1)) for a, b in corners if a[0] <= bottom and a[1] <= right
+    areas = (*grid.merged, *(_area(*corners) for corners in marks.merged))
+    return replace(
+        grid,
+        codes=codes,
+        values=[*grid.values, *added],
+        merged=tuple(area for area in areas if codes[area].size),
+        hidden_rows=tuple(marks.hidden_rows),
+        from_1904=marks.from_1904,
     )
-    return Grid(
-        file, sheet.name, codes, [*values, *added], merged, tuple(marks.hidden_rows), hidden, from_1904=marks.from_1904
-    )
+
+
+def _area(first: tuple[int, int], last: tuple[int, int]) -> _Area:
+    return slice(first[0], last[0] + 1), slice(first[1], last[1] + 1)
