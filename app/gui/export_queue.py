@@ -19,7 +19,7 @@ from app.project.writing import FileError
 from app.sheets.choices import Source
 
 if TYPE_CHECKING:
-    from app.export.report import Block
+    from app.export.report import Block, Chore
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,8 @@ class ExportQueue:
         self._exports: deque[_Export] = deque()
         """The first is under way."""
         self._saved: list[Path] = []
-        self._steps: Generator[float, None, bytes] | None = None
+        self._steps: Generator[float | Chore, None, bytes] | None = None
+        self._share = 0.0
         self._close: Callable[[], object] | None = None
 
     def add_file(self, path: Path, make: Callable[[Progress], bytes]) -> None:
@@ -69,22 +70,24 @@ class ExportQueue:
         else:
             self._workspace.tell(f"{path.name} will be exported after {self._exports[-2].path.name}.")
 
-    def _draw(self, steps: Generator[float, None, bytes]) -> None:
+    def _draw(self, steps: Generator[float | Chore, None, bytes]) -> None:
         self._steps = steps
         self._step()
 
     def _step(self) -> None:
-        """One figure at a time. An empty job between them shows progress and Cancel."""
+        """One figure at a time. A job between them, mostly empty, shows progress and Cancel."""
         assert self._steps
         try:
-            share = next(self._steps)
+            step = next(self._steps)
         except StopIteration as finished:
             content = finished.value
             self._write(lambda _: content)
         except Exception as error:
             self._failed(error)
         else:
-            self._worker.start(f"Drawing {self._exports[0].path.name}", id, lambda _: self._step(), share=share)
+            chore, self._share = (step, self._share) if callable(step) else (bool, step)
+            doing = f"Drawing {self._exports[0].path.name}"
+            self._worker.start(doing, lambda _: chore(), lambda _: self._step(), self._failed, share=self._share)
 
     def _write(self, make: Callable[[Progress], bytes]) -> None:
         export = self._exports[0]
@@ -130,7 +133,7 @@ class ExportQueue:
 
 def _collect(
     collect: Callable[[Progress], Sequence[Block]], path: Path, progress: Progress
-) -> Generator[float, None, bytes]:
+) -> Generator[float | Chore, None, bytes]:
     """This also loads the format's libraries. Nothing is drawn until the first step is taken."""
     from app.export.report import document
 

@@ -18,6 +18,7 @@ from app.gui.help import Manual
 from app.gui.menus import Menus
 from app.gui.settings import settings
 from app.gui.tab import Pane, Step, TabContext
+from app.gui.turns import when_idle
 from app.gui.widgets.basic import column, panel, with_properties
 from app.gui.widgets.notice import Notice, Offer
 from app.gui.worker import science_is_loaded
@@ -128,7 +129,7 @@ class MainWindow(QMainWindow):
             module, name = _LATER_TABS[step]
             self.panes[step] = getattr(import_module(module), name)(self.context)
             self.tabs.widget(step).layout().addWidget(self.panes[step])  # type: ignore[union-attr]
-            self.panes[step].ensurePolished()
+            when_idle(self, self.panes[step].ensurePolished)
 
     def _build_ahead(self) -> None:
         if not (unbuilt := [step for step in Step if step not in self.panes]):

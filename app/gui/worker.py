@@ -1,4 +1,4 @@
-"""Work off the GUI thread. Threads never touch Qt: the window looks in on them by a timer."""
+"""Work off the GUI thread. Threads never touch a widget or draw: the window looks in on them by a timer."""
 
 import threading
 from collections.abc import Callable

@@ -282,7 +282,7 @@ def test_gathering_can_be_cancelled(prepared, outcome):
 def test_a_document_takes_a_step_for_each_figure_and_can_be_given_up_at_any(suffix, capfd):
     contents = gather(prepare(Data()), [outcome_of(Page(title="Many", diagnostics=[scatter(n) for n in range(12)]))])
     blocks = full_report(contents)
-    shares = list(document(blocks, suffix))
+    shares = [step for step in document(blocks, suffix) if not callable(step)]
     assert shares == sorted(shares) and 0 <= shares[0] <= shares[-1] <= 1
     assert len(shares) >= 12
     for taken in (0, 1, len(shares) // 2, len(shares)):

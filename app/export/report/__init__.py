@@ -6,7 +6,7 @@ they belong on the GUI thread, and are small so that the window stays alive.
 
 from collections.abc import Generator, Sequence
 
-from app.export.report.blocks import Block
+from app.export.report.blocks import Block, Chore
 from app.export.report.contents import Contents, gather
 from app.export.report.full import full_report
 from app.export.report.sheets import workbook
@@ -14,11 +14,21 @@ from app.export.report.short import short_report
 from app.project.outline import STANDARD, Outline
 from estimators import Progress
 
-__all__ = ["Block", "Contents", "document", "full_report", "gather", "report_bytes", "short_report", "workbook"]
+__all__ = [
+    "Block",
+    "Chore",
+    "Contents",
+    "document",
+    "full_report",
+    "gather",
+    "report_bytes",
+    "short_report",
+    "workbook",
+]
 
 
-def document(blocks: Sequence[Block], suffix: str) -> Generator[float, None, bytes]:
-    """Yield the share done after each step, and return the `.pdf`, `.docx` or `.html` file. Close it to give up."""
+def document(blocks: Sequence[Block], suffix: str) -> Generator[float | Chore, None, bytes]:
+    """Yield the share done or a chore after each step, and return the file. Close it to give up."""
     # Imported here, so that a workbook is written without loading Qt, and only Word's format loads python-docx.
     if suffix == ".docx":
         from app.export.report.word import word_document
@@ -47,5 +57,5 @@ def report_bytes(
             share = next(steps)
         except StopIteration as finished:
             return finished.value
-        if progress:
+        if progress and not callable(share):
             progress(share, "Drawing the report")

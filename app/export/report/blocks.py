@@ -1,7 +1,7 @@
 """What a report is made of, whatever its format. All text is plain text."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import count, cycle
@@ -11,6 +11,9 @@ from app.export.tables import is_number, legible, shown
 from estimators import Evidence, Level, Note, Table
 from estimators._text.words import counted
 from estimators.figure import Figure
+
+Chore = Callable[[], object]
+"""Slow work for a report that draws nothing. Unless another thread does it first, the next step will."""
 
 _MOST_ROWS = 40
 _FIRST_ROWS = 20  # of a table that is too long to print whole

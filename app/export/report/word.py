@@ -6,6 +6,7 @@ It uses Word's own styles and caption fields, so that a part pasted into a thesi
 import io
 from collections.abc import Generator, Iterator, Sequence
 from datetime import UTC, datetime
+from functools import cache, partial
 from typing import Any
 
 import docx
@@ -21,6 +22,7 @@ from app import __version__
 from app.export.figures import Paper, image, png_bytes
 from app.export.report.blocks import (
     Block,
+    Chore,
     Column,
     Heading,
     Panels,
@@ -73,18 +75,18 @@ _STYLES = {
 }
 
 
-def word_document(blocks: Sequence[Block]) -> Generator[float, None, bytes]:
+def word_document(blocks: Sequence[Block]) -> Generator[float | Chore, None, bytes]:
     document = yield from _blank_document()
     for done, block in enumerate(blocks):
         yield done / len(blocks)
-        for _ in _add_block(document, block):
-            yield done / len(blocks)
+        for chore in _add_block(document, block):
+            yield chore or done / len(blocks)
     file = io.BytesIO()
     document.save(file)
     return file.getvalue()
 
 
-def _add_block(document: Document, block: Block) -> Iterator[None]:
+def _add_block(document: Document, block: Block) -> Iterator[Chore | None]:
     """Yields between slow steps."""
     match block:
         case Title():
@@ -174,14 +176,12 @@ def _add_field(paragraph: WordParagraph, instruction: str, shown: str) -> None:
     paragraph.add_run().element.append(_element("fldChar", fldCharType="end"))
 
 
-def _add_picture(document: Document, picture: Picture, width: float) -> Iterator[None]:
-    drawn = image(picture.figure, Paper(picture.width, picture.height, _DPI))
-    yield
-    png = png_bytes(drawn)
-    yield
+def _add_picture(document: Document, picture: Picture, width: float) -> Iterator[Chore]:
+    png = cache(partial(png_bytes, image(picture.figure, Paper(picture.width, picture.height, _DPI))))
+    yield png
     paragraph = document.add_paragraph(style="Figure")
     paragraph.paragraph_format.keep_with_next = True
-    paragraph.add_run().add_picture(io.BytesIO(png), width=Cm(width))
+    paragraph.add_run().add_picture(io.BytesIO(png()), width=Cm(width))
     paragraph._p.xpath(".//wp:docPr")[0].set("descr", picture.caption.text)  # for a screen reader
 
 

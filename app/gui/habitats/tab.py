@@ -109,8 +109,11 @@ class HabitatsTab(Pane):
         gone = set(self.survey.habitats if self.dialogs else ()) - set(found.habitats)
         self.dialogs = Dialogs(self, prepared, found)
         self._names = list(dict.fromkeys([*(name for name in self._names if name not in gone), *found.habitats]))
-        self._body.setVisible(bool(found.sites))
-        self._blank.setHidden(bool(found.sites))
+        if self._body.isHidden() == bool(found.sites):
+            self._body.setVisible(bool(found.sites))
+            self._blank.setHidden(bool(found.sites))
+            self._worker.after_redraw(partial(self._show_survey, prepared, found))  # once the map has its width
+            return
         self.status.setText(_status(found, prepared))
         self.map.show_survey(found)
         self.grids.show_survey(found, prepared.data.assignments)
