@@ -73,7 +73,7 @@ class Worker(QObject):
         self._future: Future[Any] = Future()
         self._done: Callable[[Any], object] = id
         self._failed: Callable[[BaseException], object] = self.failed.emit
-        self._timer = QTimer(self, interval=10)
+        self._timer = QTimer(self, interval=5)
         self._timer.timeout.connect(self._look_in)
 
     def start(

@@ -29,11 +29,10 @@ def estimate_table(method: str, estimates: Iterable[Estimate] | pd.DataFrame) ->
         estimates = pd.DataFrame([[getattr(estimate, name) for name in names] for estimate in estimates], columns=names)
     labels = labels_of(estimates)
     table = estimates.assign(method=method).reindex(columns=[*labels, *NUMBERS])
-    for name in labels:
-        table[name] = table[name].astype(object).where(table[name].notna(), None)
-    for name in NUMBERS:
-        table[name] = table[name].astype(float).replace([np.inf, -np.inf], nan)
-    return table[table["value"].notna()].reset_index(drop=True)
+    numbers = table[list(NUMBERS)].astype(float).to_numpy()
+    kept = np.isfinite(numbers[:, 0])
+    columns = {name: pd.Series(table[name].to_numpy(object, na_value=None)[kept], dtype=object) for name in labels}
+    return pd.DataFrame(columns | dict(zip(NUMBERS, np.where(np.isinf(numbers), nan, numbers)[kept].T, strict=True)))
 
 
 def readable(estimates: pd.DataFrame, quantities: Mapping[str, str], *, omit: Iterable[str] = ()) -> pd.DataFrame:

@@ -168,6 +168,6 @@ def _hold_several(study: Study, catch: np.ndarray, capacity: np.ndarray, traps: 
     if np.nansum(np.maximum(catch - capacity, 0)) > _OVERFULL * catch.sum():
         return True
     at_station = (study.units["station"] != "").to_numpy()[study.captures["unit"].to_numpy()]
-    held = _by_night(study.captures[at_station], "count", np.arange(len(traps)))
+    held = _by_night(study.captures.loc[at_station, ["unit", "night", "count"]], "count", np.arange(len(traps)))
     beyond = np.maximum(held.to_numpy() - np.maximum(np.ceil(traps[held.index // _NIGHTS] - 0.1), 1), 0)
     return bool(beyond.sum() > _OVERFULL * catch.sum())

@@ -96,6 +96,8 @@ class _Models:
     relative_variance: np.ndarray
     terms: np.ndarray
     """A last axis of the periods and then the treatment. A period that cannot be estimated is all zeros."""
+    spare_rows: np.ndarray
+    """A row of its own for each such period, which gives the terms full rank and leaves the cells' fit as it is."""
     replicated: np.ndarray
     """Whether each arm has two sites. The peculiarities of a lone site would pass for the effect."""
 
@@ -118,7 +120,8 @@ class _Models:
         controls = kept & ~treated & (_sums(period, kept & treated)[:, period] > 0)
         replicated = np.minimum(ever_treated.sum(axis=1), (_sums(site, controls) > 0).sum(axis=1)) > 1
         variance = (cells.duration * kept).max(axis=1, keepdims=True) / cells.duration
-        arrays = count, np.where(kept, exposure, 1), kept, variance, terms * independent[:, None], replicated
+        terms, spare_rows = terms * independent[:, None], np.eye(terms.shape[2]) * ~independent[:, None]
+        arrays = count, np.where(kept, exposure, 1), kept, variance, terms, spare_rows, replicated
         return cls(cells, site_effects, np.array(list(catches), dtype=object), *arrays)[independent[:, -1]]
 
     def __getitem__(self, wanted: np.ndarray) -> "_Models":
@@ -163,10 +166,8 @@ class _Models:
         if self.site_effects:
             table = _centred(table, weight, self.cells.site)
         table *= np.sqrt(weight)[..., None]
-        # A row of its own gives each unused term full rank, and leaves the cells' fit as it is.
-        unused = np.eye(self.terms.shape[2]) * ~self.terms.any(axis=1, keepdims=True)
         # With the treatment last, the last column of Q is x·√w scaled to length 1.
-        q, r = np.linalg.qr(np.concatenate([table[..., :-1], unused], axis=1))
+        q, r = np.linalg.qr(np.concatenate([table[..., :-1], self.spare_rows], axis=1))
         q, length = q[:, :cells], r[:, -1, -1]
         effects = np.einsum("sct,sc->st", q, table[..., -1])
         residual = table[..., -1] - np.einsum("sct,st->sc", q, effects)

@@ -31,7 +31,7 @@ class Experiment:
     def rows_by_session(self) -> dict[str, np.ndarray]:
         return self.units.groupby("session", observed=True).indices
 
-    @property
+    @cached_property
     def sessions(self) -> list[str]:
         return [session for session in self.periods.sessions if session in self.rows_by_session]
 

@@ -1,7 +1,7 @@
 """The traps that a removal frees. Where a trap holds one animal, fewer competitors mean more catches of the rest."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 
 import numpy as np
@@ -49,7 +49,7 @@ def open_traps(study: Study, visits: pd.DataFrame, scale: Scale, single_catch: b
     full = np.clip(caught / effort, 1e-9, 1 - 0.5 / np.maximum(effort, 1))
     elasticity = pd.Series(1.0, census.species)
     if scale.measure == "individuals":
-        times = census.counts.sum() / study.census(_BY, measure="individuals").counts.sum().clip(lower=1)
+        times = census.counts.sum() / replace(census, measure="individuals").counts.sum().clip(lower=1)
         times = times.clip(lower=1 + 1e-6).to_numpy()
         # Lambert's W gives this in closed form, but SciPy's aborts under Wine, where the Windows build is tried.
         means = [brentq(lambda h, m: 1 / exprel(-h) - m, 0, m + 1, args=(m,)) for m in times]

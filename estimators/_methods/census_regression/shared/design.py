@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from estimators._data.densities import ESTIMATED
+from estimators._data.joins import run_starts
 from estimators._methods.census_regression.shared.clusters import SHORTEST_RUN
 from estimators._methods.census_regression.shared.neighbourhood import FEWEST_MOVES, bandwidth
 from estimators._methods.census_regression.shared.recaptures import Recaptures
@@ -49,10 +50,10 @@ class Design:
     def places(self, unit: str) -> int:
         """The most stations, or sites, of any one session."""
         units = self.study.units
-        session, site = (units[name].array.codes[self._trapped].astype(int) for name in ("session", "site"))
+        session, site = (units[name].array.codes[self._trapped] for name in ("session", "site"))
         if unit == "site":
-            width = site.max(initial=0) + 1
-            session = np.unique(session * width + site) // width
+            first, width = run_starts([session, site]), int(site.max(initial=0)) + 1
+            session = np.unique(session[first].astype(int) * width + site[first]) // width
         return int(np.bincount(session).max(initial=0))
 
     def remedy(self, fewest_places: int) -> str:
@@ -133,7 +134,8 @@ class Design:
     @cached_property
     def _trapped(self) -> np.ndarray:
         units = self.study.units
-        return np.asarray(units["session"].array.isin(self.sessions) & (units["trap_nights"].to_numpy() != 0))
+        session = units["session"].array
+        return session.categories.isin(self.sessions)[session.codes] & (units["trap_nights"].to_numpy() != 0)
 
     @cached_property
     def _nights(self) -> float:
