@@ -4,7 +4,7 @@
 #     xvfb-run -a installer/windows/try_under_wine.sh [--fill-disk] SETUP [EARLIER_SETUP]
 #
 # EARLIER_SETUP is installed first and saves a project, which SETUP's version must open. It defaults to SETUP.
-# --fill-disk also tries an upgrade that does not fit. It fills the disk of TMPDIR, so give it a tmpfs of its own.
+# --fill-disk also tries an upgrade that does not fit. It fills the disk of /tmp, so make that a tmpfs of its own.
 set -eu
 fill_disk=false
 if [ "${1-}" = --fill-disk ]; then
