@@ -3,7 +3,8 @@
 >>> study = Study.from_tables(captures, effort=effort, stations=stations)
 >>> run("isodar", study, focal="PL", fit="sma").estimates
 
-The names in `__all__` and in `estimators.figure` are public and keep working in later releases. The rest is private.
+The names in `__all__`, `estimators.figure` and `estimators.text` are public and keep working in later releases. The
+rest is private.
 """
 
 from estimators.catalogue import METHODS, compare, run

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from estimators._data import design
-from estimators._data.joins import run_starts
+from estimators._study import assembly, columns
+from estimators._study.joins import run_starts
 from estimators._text.labels import natural_order
 
 
@@ -28,11 +29,16 @@ class Study:
     variables: the habitat variables (numbers or categories), row for row with `units`.
     captures: `unit` (a row of `units`), categorical `species` and `tag`, `count`, and `recapture` (1, 0 or NaN).
         Where known, also `night` (1 for the first of that visit to the site), `age` (juvenile, subadult or adult),
-        `sex` (female or male) and `removed` (1 if the animal died or was taken away at this capture).
+        `sex` (female or male), `breeding` (non-breeding, breeding, scrotal, oestrous, pregnant or lactating), `mass`
+        (grams), `second_tag` (another that it wore, or the one that `tag` replaced), `fate` (released, died or removed)
+        and `removed` (1 for either of the last two). Any further column is a trait, of numbers or of labels.
+    left_out: like `captures`, for the animals that are not counted. They still filled their traps.
+    session_variables: numbers or labels such as season, era or rainfall, indexed by session.
     uncounted: `unit` and categorical `species`, for each count that is not known although the unit was trapped.
     checks: the effort by night, as `unit`, `night` and `trap_nights`, for the units whose effort was recorded so. A
         night that such a unit lacks was not trapped there.
     names: the full name of each species code that has one.
+    merged: for each species that was made by merging, the codes that it holds.
     unidentified: the codes of unidentified or doubtful taxa, such as *Dipodomys* sp.
     order: the sessions in the order of time, for when they do not all have dates.
     densities: the counts are densities worked out elsewhere, so their counting noise is unknown.
@@ -43,24 +49,27 @@ class Study:
     resources: `season`, `resource`, `mass` of one item, `abundance`. A blank season holds for every season.
     """
 
-    units: pd.DataFrame = field(default_factory=lambda: design.blank("units"))
+    units: pd.DataFrame = field(default_factory=lambda: columns.blank("units"))
     variables: pd.DataFrame = field(default_factory=pd.DataFrame)
-    captures: pd.DataFrame = field(default_factory=lambda: design.blank("captures"))
-    uncounted: pd.DataFrame = field(default_factory=lambda: design.blank("uncounted"))
-    checks: pd.DataFrame = field(default_factory=lambda: design.blank("checks"))
+    captures: pd.DataFrame = field(default_factory=lambda: columns.blank("captures"))
+    left_out: pd.DataFrame = field(default_factory=lambda: columns.blank("captures"))
+    session_variables: pd.DataFrame = field(default_factory=pd.DataFrame)
+    uncounted: pd.DataFrame = field(default_factory=lambda: columns.blank("uncounted"))
+    checks: pd.DataFrame = field(default_factory=lambda: columns.blank("checks"))
     names: Mapping[str, str] = field(default_factory=dict)
+    merged: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     unidentified: frozenset[str] = frozenset()
     dates: Mapping[str, date] = field(default_factory=dict)
     order: tuple[str, ...] = ()
     densities: bool = False
-    tracks: pd.DataFrame = field(default_factory=lambda: design.blank("tracks"))
-    diet: pd.DataFrame = field(default_factory=lambda: design.blank("diet"))
-    consumers: pd.DataFrame = field(default_factory=lambda: design.blank("consumers"))
-    resources: pd.DataFrame = field(default_factory=lambda: design.blank("resources"))
+    tracks: pd.DataFrame = field(default_factory=lambda: columns.blank("tracks"))
+    diet: pd.DataFrame = field(default_factory=lambda: columns.blank("diet"))
+    consumers: pd.DataFrame = field(default_factory=lambda: columns.blank("consumers"))
+    resources: pd.DataFrame = field(default_factory=lambda: columns.blank("resources"))
 
     def __post_init__(self) -> None:
-        if lacking := [name for name in ("night", "age", "sex", "removed") if name not in self.captures]:
-            blank = design.tidy("captures", self.captures[[]])
+        if lacking := [name for name in columns.CAPTURE_COLUMNS if name not in self.captures]:
+            blank = columns.tidy("captures", self.captures[[]])
             object.__setattr__(self, "captures", self.captures.assign(**{name: blank[name].array for name in lacking}))
 
     @classmethod
@@ -70,6 +79,8 @@ class Study:
         *,
         effort: pd.DataFrame | None = None,
         stations: pd.DataFrame | None = None,
+        sessions: pd.DataFrame | None = None,
+        left_out: ArrayLike = False,
         dates: Mapping[str, date] | None = None,
         densities: bool = False,
         names: Mapping[str, str] | None = None,
@@ -81,34 +92,45 @@ class Study:
     ) -> Study:
         """Build a study from tidy tables, rebuilding the zeros from the design.
 
-        captures: session, species, [site, station, count, tag, recapture, night, age, sex, removed, habitat,
-            treatment]. A blank species only says that the place was trapped, and a count of NaN that the species
-            was not counted there. A night, age, sex or removal that is not understood is unknown.
+        captures: session, species, [site, station, count, tag, second_tag, recapture, night, age, sex, breeding, mass,
+            fate, removed, habitat, treatment]; any other column is a trait. A blank species only says that the place
+            was trapped, and a count of NaN that the species was not counted there. A detail of an animal that is not
+            understood is unknown.
         effort: session, site, trap_nights, [station, night]. It decides what was trapped; a capture outside it is an
             error.
         stations: site, [station, session, habitat, pair, treatment, x, y]; any other column is a habitat variable.
+        sessions: session; any other column is a variable of that session.
+        left_out: true for each row of `captures` whose animals filled a trap, but are not to be counted.
         dates: the first day of each session, by which sessions are ordered.
         """
         others = {"tracks": tracks, "diet": diet, "consumers": consumers, "resources": resources}
-        parts: dict[str, Any] = {name: design.tidy(name, table) for name, table in others.items() if table is not None}
+        parts: dict[str, Any] = {name: columns.tidy(name, table) for name, table in others.items() if table is not None}
         if captures is not None:
-            parts |= design.trapping(captures, effort, stations)
+            parts |= assembly.trapping(captures, effort, stations, np.asarray(left_out, dtype=bool))
+        if sessions is not None:
+            parts["session_variables"] = assembly.session_variables(sessions)
         parts |= {"dates": dict(dates or {}), "names": dict(names or {}), "unidentified": frozenset(unidentified)}
         return cls(densities=densities, **parts)
 
-    def _subset(self, kept: np.ndarray) -> Study:
-        """The study with only the units that a mask keeps, as if the others had not been trapped."""
-        row = np.cumsum(kept) - 1
+    def _subset(self, rows: np.ndarray) -> Study:
+        """The study with these units, in this order, as if the others had not been trapped. A mask will do too.
+
+        Of a unit that is taken several times, the first has the records.
+        """
+        taken = np.arange(len(self.units))[rows]
+        row_now = np.full(len(self.units), -1)
+        row_now[taken[::-1]] = np.arange(len(taken))[::-1]
 
         def renumbered(table: pd.DataFrame) -> pd.DataFrame:
-            table = table[kept[table["unit"].to_numpy()]].reset_index(drop=True)
-            return table.assign(unit=row[table["unit"].to_numpy()])
+            unit = row_now[table["unit"].to_numpy(int)]
+            return table.assign(unit=unit)[unit >= 0].reset_index(drop=True)
 
         return replace(
             self,
-            units=self.units[kept].reset_index(drop=True),
-            variables=self.variables if self.variables.empty else self.variables[kept].reset_index(drop=True),
+            units=self.units.iloc[taken].reset_index(drop=True),
+            variables=self.variables if self.variables.empty else self.variables.iloc[taken].reset_index(drop=True),
             captures=renumbered(self.captures),
+            left_out=renumbered(self.left_out),
             uncounted=renumbered(self.uncounted),
             checks=renumbered(self.checks),
         )
@@ -141,6 +163,11 @@ class Study:
         """The species of the trapping records, the most often caught first."""
         totals = self.captures.groupby("species", observed=True)["count"].sum()
         return tuple(totals.sort_values(ascending=False, kind="stable").index)
+
+    @cached_property
+    def traits(self) -> tuple[str, ...]:
+        """The columns of `captures` beyond those that every study has."""
+        return tuple(name for name in self.captures if name not in columns.RESERVED)
 
     @cached_property
     def has_stations(self) -> bool:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from app.export.tables import inert
 from estimators import Study
-from estimators._text.labels import natural_order
+from estimators.text import natural_order
 
 
 def census_table(study: Study) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from html import escape
 from numbers import Integral, Real
 from typing import Any
 
-from estimators._text.words import number, p_number
+from estimators.text import number, p_number
 
 _FORMULA = re.compile(r"\s*[=+\-@]")
 _BREAKS = re.compile(r"[\t-\r\x85\u2028\u2029]+")

@@ -12,8 +12,7 @@ from app.project.layouts import Plan, site_plans
 from app.sheets.importing import Reading
 from app.sheets.roles import Kind, Role
 from estimators import Level, Note, Study
-from estimators._text.labels import as_labels, natural_order
-from estimators._text.words import counted, listed
+from estimators.text import as_labels, counted, listed, natural_order
 
 
 def plot_names(tracks: pd.DataFrame) -> pd.Series:

@@ -9,7 +9,7 @@ import pandas as pd
 from app.project.assignments import Assignments
 from app.project.layouts import Plan
 from estimators import Study
-from estimators._text.labels import as_labels
+from estimators.text import as_labels
 
 
 def with_implied_stations(study: Study, plans: Mapping[str, Plan]) -> Study:
@@ -82,12 +82,4 @@ def _agreed(table: pd.DataFrame, visit: np.ndarray, wanted: pd.Series) -> pd.Dat
 
 def _in_order(study: Study) -> Study:
     """Units by session, site and station, as those of any other study are."""
-    order = np.lexsort([study.units[name].cat.codes for name in ("station", "site", "session")])
-    row = np.argsort(order)
-    by_unit = {name: getattr(study, name) for name in ("captures", "checks", "uncounted")}
-    return replace(
-        study,
-        units=study.units.iloc[order].reset_index(drop=True),
-        variables=study.variables if study.variables.empty else study.variables.iloc[order].reset_index(drop=True),
-        **{name: table.assign(unit=row[table["unit"].to_numpy(int)]) for name, table in by_unit.items()},
-    )
+    return study._subset(np.lexsort([study.units[name].cat.codes for name in ("station", "site", "session")]))

@@ -13,7 +13,7 @@ import pandas as pd
 from app.project.assignments import Layout
 from estimators import Study
 from estimators._data.layout import StationGrid, station_grid
-from estimators._text.labels import natural_order
+from estimators.text import natural_order
 
 _WIDEST = 30  # stations' widths, to which a map from coordinates is shrunk
 _NEAR_EDGE = 0.4  # of the distance between neighbours

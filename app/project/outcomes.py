@@ -13,7 +13,7 @@ from app.project.model import Analysis, Data, Project
 from app.project.prepared import Prepared
 from estimators import METHODS, AnalysisError, Note, Page, Progress, Result, Table, View
 from estimators._output.estimates import NUMBERS, labels_of, readable
-from estimators._text.words import counted
+from estimators.text import counted
 
 _TOLERANCE = 1e-5  # relative; iterative fits differ by nearly this much between processors
 

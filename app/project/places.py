@@ -13,7 +13,7 @@ from app.project.grids import with_implied_stations
 from app.project.layouts import Plan, plan_of
 from app.project.prepared import Prepared
 from estimators import Study
-from estimators._text.labels import natural_key, natural_order
+from estimators.text import natural_key, natural_order
 
 SEVERAL = " / "
 """Joins the labels of a place that has more than one, as over time."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from app.sheets.importing import Reading
 from estimators import Study
-from estimators._text.words import counted, listed
+from estimators.text import counted, listed
 
 
 def what_is_new(before: Reading, after: Reading) -> tuple[str, ...]:

@@ -11,8 +11,7 @@ from app.sheets._parse.vocabulary import role_named
 from app.sheets._report import quoted
 from app.sheets.roles import Kind, Role
 from app.sheets.table import Table
-from estimators._text.labels import natural_order
-from estimators._text.words import listed
+from estimators.text import listed, natural_order
 
 _SAYS = {
     Role.SESSION: "the session, or trip",

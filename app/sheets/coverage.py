@@ -15,8 +15,8 @@ import pandas as pd
 
 from app.sheets.choices import Visit
 from estimators import Study
-from estimators._data.joins import run_starts
-from estimators._text.labels import natural_key
+from estimators._study.joins import run_starts
+from estimators.text import natural_key
 
 
 class Decided(IntEnum):

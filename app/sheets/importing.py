@@ -36,7 +36,7 @@ from app.sheets.problems import Place, Problem, Severity
 from app.sheets.roles import Kind, Role
 from app.sheets.table import Table
 from estimators import AnalysisError, Cancelled, Progress, Study
-from estimators._text.words import counted, listed
+from estimators.text import counted, listed
 
 __all__ = ["Reading", "Session", "SpeciesCode", "read", "season_columns", "settled"]
 

@@ -9,7 +9,7 @@ from string import ascii_uppercase
 import numpy as np
 import pandas as pd
 
-from estimators._data.design import COLUMNS, tidy
+from estimators._study.columns import COLUMNS, tidy
 from estimators._text.labels import as_labels
 from estimators.study import Study
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import estimators
 from app.cli import arguments
-from estimators import METHODS, figure
+from estimators import METHODS, figure, text
 
 RECORD = Path(__file__).with_suffix(".txt")
 
@@ -30,6 +30,7 @@ def _names():
     shapes = {n: v for n, v in vars(figure).items() if getattr(v, "__module__", "") == figure.__name__ or n.isupper()}
     public = {f"estimators.{name}": getattr(estimators, name) for name in estimators.__all__}
     public |= {f"estimators.figure.{name}": value for name, value in shapes.items() if name != "KW_ONLY"}
+    public |= {f"estimators.text.{name}": getattr(text, name) for name in text.__all__}
     for name, value in public.items():
         yield name
         if inspect.isfunction(value) or is_dataclass(value):

@@ -18,8 +18,8 @@ from app.export.drawing.items import Device, FieldItem, Text, TextItem
 from app.export.drawing.layers import layer_items
 from app.export.drawing.style import Style
 from app.export.fonts import font
-from estimators._text.words import number
 from estimators.figure import INK, Arrows, Band, Bars, Grid, Intervals, Label, Layer, Line, Points, Region, Rule
+from estimators.text import number
 
 _SWATCH = 30.0
 _WRAP = Qt.TextFlag.TextWordWrap

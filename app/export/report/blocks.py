@@ -9,8 +9,8 @@ from string import ascii_lowercase
 
 from app.export.tables import is_number, legible, shown
 from estimators import Evidence, Level, Note, Table
-from estimators._text.words import counted
 from estimators.figure import Figure
+from estimators.text import counted
 
 Chore = Callable[[], object]
 """Slow work for a report that draws nothing. Unless another thread does it first, the next step will."""

@@ -10,7 +10,7 @@ from app import __version__
 from app.project.outcomes import Outcome, overview
 from app.project.prepared import Prepared
 from estimators import METHODS, Method, Page, Result, View
-from estimators._text.words import listed
+from estimators.text import listed
 
 TITLE = "Competition between species"
 _START_OF_A_WORK = 80  # letters, which reach well into its title

@@ -8,8 +8,8 @@ from app.export.report.contents import TITLE, Contents, byline, first_pages, pag
 from app.project.outcomes import Outcome
 from app.project.prepared import Prepared
 from estimators import METHODS, Level, Note, Page, Progress, Result, Table
-from estimators._text.words import counted, listed
 from estimators.figure import Figure
+from estimators.text import counted, listed
 
 _PAGES_OF_FIRST_VIEW = 6
 _PAGES_OF_OTHER_VIEWS = 2

@@ -16,8 +16,7 @@ from app.sheets.roles import Kind as TableKind
 from app.sheets.roles import Role
 from app.sheets.table import Table as SheetTable
 from estimators import METHODS, Kind, Note, Option, Study, Table
-from estimators._text.labels import natural_order
-from estimators._text.words import counted, listed
+from estimators.text import counted, listed, natural_order
 
 _MOST_NAMES = 12
 

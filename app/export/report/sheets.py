@@ -15,7 +15,7 @@ from app.export.xlsx import MOST_ROWS, CellStyle, Line, Sheet, SheetNames, heigh
 from app.project.outcomes import Outcome
 from estimators import METHODS, Level, Note, Progress, Result, Study, Table
 from estimators._output.estimates import readable
-from estimators._text.words import counted, listed
+from estimators.text import counted, listed
 
 _PAGES_OF_A_VIEW = 20
 _MOST_CELLS = 5_000_000

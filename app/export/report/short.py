@@ -13,8 +13,8 @@ from app.export.report.items import Found, Missing, find, item_for, name_of
 from app.export.report.study import study_sentences
 from app.project.outline import OVERVIEW, Item, Outline, Part
 from estimators import METHODS, Level, Note, Page, Progress, Result, Table
-from estimators._text.words import counted
 from estimators.figure import Figure
+from estimators.text import counted
 
 _LEAST_FIGURES, _MOST_FIGURES = 2, 4
 _MOST_PANELS = 8

@@ -6,7 +6,7 @@ from app.export.report.blocks import sentence
 from app.project.prepared import Prepared
 from app.sheets.roles import Kind
 from estimators import Study
-from estimators._text.words import counted, listed
+from estimators.text import counted, listed
 
 _MOST_SPECIES = 4
 

@@ -10,7 +10,7 @@ from app.sheets.column_uses import ColumnUse, column_uses
 from app.sheets.problems import Place
 from app.sheets.roles import Kind
 from app.sheets.table import Table
-from estimators._text.words import counted
+from estimators.text import counted
 
 _Lines = list[tuple[ColumnUse | str, Place]]
 """Sentences under the titles of their tables."""

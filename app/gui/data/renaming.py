@@ -6,7 +6,7 @@ from app.gui.tab import Pane
 from app.gui.widgets.dialogs import ask_name
 from app.sheets import edits
 from app.sheets.roles import Role
-from estimators._text.words import listed
+from estimators.text import listed
 
 
 def ask_rename(pane: Pane, role: Role, labels: Sequence[str], in_use: Iterable[str]) -> None:

@@ -28,8 +28,7 @@ from app.sheets.choices import Choices
 from app.sheets.problems import Place
 from app.sheets.roles import Kind, Role
 from app.sheets.table import Table
-from estimators._text.labels import natural_key
-from estimators._text.words import counted
+from estimators.text import counted, natural_key
 
 _ID = Qt.ItemDataRole.UserRole
 _MOST_MARKED_ROWS = 500

@@ -15,7 +15,7 @@ from app.sheets import edits
 from app.sheets.importing import SpeciesCode
 from app.sheets.roles import Meaning, Role
 from estimators import Study
-from estimators._text.words import counted
+from estimators.text import counted
 
 DOUBTFUL = QColor(230, 159, 0, 45)
 _MOST_CODES = 1000

@@ -11,7 +11,7 @@ from app.sheets import edits
 from app.sheets.choices import Choices, RowFilter
 from app.sheets.roles import DATE_ORDERS, NAME_ROLES, ROLES, Kind, Role
 from app.sheets.table import Table
-from estimators._text.labels import natural_key
+from estimators.text import natural_key
 
 _AUTOMATIC = {None: "Automatic"}
 _ENCODINGS = {

@@ -29,7 +29,7 @@ from app.sheets import edits
 from app.sheets.choices import Visit
 from app.sheets.coverage import Coverage, Decided
 from app.sheets.roles import Role
-from estimators._text.words import counted, listed, number
+from estimators.text import counted, listed, number
 
 _LEGEND = (
     (MANY, "Caught"),

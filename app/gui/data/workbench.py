@@ -30,7 +30,7 @@ from app.sheets.problems import Place, Problem, Severity
 from app.sheets.roles import Kind, Role
 from app.sheets.table import Table
 from estimators import METHODS, Study
-from estimators._text.words import counted
+from estimators.text import counted
 
 _MOST_PROBLEMS = 40
 

@@ -16,7 +16,7 @@ from app.project.places import Survey
 from app.project.prepared import Prepared
 from app.sheets import edits
 from app.sheets.roles import ROLES, Role
-from estimators._text.words import listed, number
+from estimators.text import listed, number
 
 _KEYS = (Role.SESSION, Role.DATE, Role.YEAR, Role.MONTH, Role.DAY, Role.SITE, Role.STATION, Role.SPECIES, Role.TAG)
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QWidget
 from app.gui.widgets.basic import Text, column, row, stretching, tooltip
 from app.project.assignments import Assignments, Spacing
 from app.project.places import Survey
-from estimators._text.words import counted, listed
+from estimators.text import counted, listed
 
 Edit = Callable[[str, Callable[[Assignments], Assignments]], None]
 

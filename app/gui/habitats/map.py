@@ -11,7 +11,7 @@ from app.gui.habitats.arranging import GAP, UNPLACED, Arrangement, arranged
 from app.gui.habitats.brushes import UNASSIGNED, Brush, Tool, paint_station
 from app.gui.widgets.basic import tooltip
 from app.project.places import Survey
-from estimators._text.words import number
+from estimators.text import number
 
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 _NAME_HEIGHT = 13

@@ -31,7 +31,7 @@ from app.gui.widgets.table import FrameView
 from app.project.assignments import Assignments
 from app.project.places import SEVERAL, Survey, survey
 from app.project.prepared import Prepared
-from estimators._text.words import counted, listed
+from estimators.text import counted, listed
 
 _ALL = 0
 """In place of a species, for the catch that is written on the stations."""

@@ -23,7 +23,7 @@ from app.gui.widgets.basic import (
 from app.gui.widgets.dialogs import Checklist, FormDialog
 from app.gui.widgets.table import FrameView
 from estimators import AnalysisError, Kind, Option, Study
-from estimators._text.words import listed
+from estimators.text import listed
 
 Changed = Callable[[Any], object]
 FIELD_WIDTH = 300

@@ -15,8 +15,8 @@ from app.gui.widgets.notice import Notice
 from app.gui.widgets.plot import PlotView
 from app.gui.widgets.table import TablePanel
 from estimators import Evidence, Level, Note, Page, Table
-from estimators._text.words import counted
 from estimators.figure import Figure
+from estimators.text import counted
 
 _FIGURE_HEIGHT, _SMALL_HEIGHT = 400, 260
 _STRIP_WIDTH = 440

@@ -7,8 +7,8 @@ import numpy as np
 from PySide6.QtCore import QPointF
 
 from app.export.drawing.geometry import Frame, cell_edges, floats
-from estimators._text.words import number
 from estimators.figure import Bars, Grid, Layer, Link, Points
+from estimators.text import number
 
 _HIT_RADIUS = 9.0  # pixels
 

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QLineEdit, QPushButton, QTableView, QWidget
 
 from app.export.tables import as_csv, as_html, is_number, shown
 from app.gui.widgets.basic import STRETCH, Text, column, row, show_status, small_button, tooltip
-from estimators._text.labels import natural_key
+from estimators.text import natural_key
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()

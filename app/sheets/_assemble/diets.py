@@ -19,7 +19,7 @@ from app.sheets.choices import Choices
 from app.sheets.problems import Fix
 from app.sheets.roles import Kind, Role
 from app.sheets.table import Table
-from estimators._text.words import counted, listed
+from estimators.text import counted, listed
 
 _KEYS = {
     Kind.DIET: (Role.SEASON, Role.SPECIES, Role.RESOURCE),

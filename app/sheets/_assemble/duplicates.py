@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from app.sheets import edits
-from app.sheets._records.context import ImportContext, among, position
+from app.sheets._records.context import ImportContext
 from app.sheets._report import fix
 from app.sheets.table import Table
-from estimators._text.words import counted, listed
+from estimators._study.joins import among, position
+from estimators.text import counted, listed
 
 _VISIT = ["session", "site", "day", "night", "habitat"]
 _DETAIL = ["station", "tag"]

@@ -8,12 +8,13 @@ import pandas as pd
 from app.sheets._detect.headerless import USAGE
 from app.sheets._parse import keywords
 from app.sheets._parse.animals import NO
-from app.sheets._records.context import ImportContext, among, position
+from app.sheets._records.context import ImportContext
 from app.sheets._records.rows import Rows
 from app.sheets._records.schema import PLACE, SPRUNG, UNSET
 from app.sheets._report import fix
 from app.sheets.roles import Kind, Meaning, Role
-from estimators._text.words import counted, listed
+from estimators._study.joins import among, position
+from estimators.text import counted, listed
 
 VISIT = ["session", "site"]
 UNIT = [*VISIT, "habitat", "station"]

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from app.sheets._assemble.effort import CHECK, COLUMNS, UNIT, VISIT, no_effort
-from app.sheets._assemble.grouping import distinct, is_first
 from app.sheets._records.context import ImportContext
 from app.sheets._records.schema import EMPTY, SPRUNG, UNSET
 from app.sheets.roles import Role
+from estimators._study.joins import distinct, is_first
 
 
 def effort_in_captures(records: pd.DataFrame, context: ImportContext) -> pd.DataFrame:

@@ -5,8 +5,8 @@ from enum import IntEnum
 import numpy as np
 import pandas as pd
 
-from app.sheets._records.context import position
 from app.sheets.coverage import Coverage
+from estimators._study.joins import position
 
 # An empty cell is taken as untrapped if a trapped one would be empty less often than this.
 _MOST_LIKELY_IF_UNLISTED = 0.005

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from app.sheets import edits
-from app.sheets._assemble.grouping import distinct
 from app.sheets._parse.vocabulary import words
-from app.sheets._records.context import ImportContext, among
+from app.sheets._records.context import ImportContext
 from app.sheets._records.labels import similar_labels
 from app.sheets._records.species import Species
 from app.sheets._report import fix, quoted
 from app.sheets.choices import Choices, RowFilter
 from app.sheets.problems import Fix
 from app.sheets.roles import Role
-from estimators._text.words import counted, listed
+from estimators._study.joins import among, distinct
+from estimators.text import counted, listed
 
 
 def note_outside(records: pd.DataFrame, outside: pd.Series, effort: pd.DataFrame, context: ImportContext) -> None:

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from app.sheets._assemble.effort import VISIT
-from app.sheets._records.context import ImportContext, among, position
+from app.sheets._records.context import ImportContext
 from app.sheets.roles import Role
+from estimators._study.joins import among, position
 
 # A day with no record is a night that caught nothing, unless a visit catches so many a night or pauses so long.
 _SURE_CATCH = 3

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from app.sheets import edits
-from app.sheets._assemble.grouping import distinct, group_sizes
 from app.sheets._parse import keywords
 from app.sheets._parse.vocabulary import role_named
 from app.sheets._report import Report, fix, quoted
@@ -18,7 +17,8 @@ from app.sheets.problems import Fix
 from app.sheets.roles import Kind, Role
 from app.sheets.table import Table
 from estimators import Study
-from estimators._text.words import counted, listed
+from estimators._study.joins import distinct, group_sizes
+from estimators.text import counted, listed
 
 _LONGEST_PAUSE_IN_A_TRIP = 14
 

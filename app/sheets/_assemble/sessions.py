@@ -7,14 +7,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from app.sheets._assemble.grouping import distinct
 from app.sheets._parse.dates import iso, read_date
 from app.sheets._records.calendar import MONTH, YEAR
-from app.sheets._records.context import ImportContext, among, position
+from app.sheets._records.context import ImportContext
 from app.sheets._report import fix
 from app.sheets.roles import Kind, Role
-from estimators._text.labels import natural_key, natural_order
-from estimators._text.words import counted, listed
+from estimators._study.joins import among, distinct, position
+from estimators.text import counted, listed, natural_key, natural_order
 
 # With no gap chosen, a longer pause always ends a session, and a shorter one does if a site is trapped again after it.
 _LONG_GAP, _SHORT_GAP = 14, 4

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from app.sheets import edits
-from app.sheets._records.context import ImportContext, position
+from app.sheets._records.context import ImportContext
 from app.sheets._records.labels import Labels
 from app.sheets._report import fix
 from app.sheets.roles import Role
-from estimators._text.words import listed
+from estimators._study.joins import position
+from estimators.text import listed
 
 ONLY_SITE, ONLY_SESSION = "Study site", "1"
 _WHEN = (Role.SESSION, Role.DATE, Role.YEAR, Role.MONTH)

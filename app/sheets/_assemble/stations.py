@@ -7,11 +7,12 @@ import pandas as pd
 
 from app.sheets._detect.columns import numeric_share
 from app.sheets._parse import keywords
-from app.sheets._records.context import ImportContext, among
+from app.sheets._records.context import ImportContext
 from app.sheets._records.rows import Rows
 from app.sheets._report import quoted
 from app.sheets.roles import Kind, Role
-from estimators._data.design import COLUMNS
+from estimators._study.columns import COLUMNS
+from estimators._study.joins import among
 
 LABELS = (Role.SESSION, Role.SITE, Role.STATION, Role.HABITAT, Role.TREATMENT, Role.PAIR)
 BOOKKEEPING = ["table", "row", "day", "year", "span"]

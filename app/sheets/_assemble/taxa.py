@@ -13,7 +13,7 @@ from app.sheets._records.context import ImportContext
 from app.sheets._records.rows import Rows
 from app.sheets._records.species import SpeciesCode
 from app.sheets.roles import Kind, Meaning, Role
-from estimators._text.labels import folded
+from estimators.text import folded
 
 _SCIENTIFIC = ("scien", "latin", "cientif", "wissenschaft", "binomial")
 _VERNACULAR = ("name", "nom", "common", "vernac", "english")

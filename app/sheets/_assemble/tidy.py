@@ -15,9 +15,10 @@ from app.sheets._assemble.positions import in_metres
 from app.sheets._assemble.stations import BOOKKEEPING, LABELS, variables
 from app.sheets._records.captures import are_densities
 from app.sheets._records.context import ImportContext
-from app.sheets._records.schema import AGES, SEXES, UNSET
+from app.sheets._records.schema import UNSET
 from app.sheets._records.species import Species
 from app.sheets.roles import Kind, Role
+from estimators._study.columns import AGES, SEXES
 
 
 @dataclass(frozen=True, eq=False)

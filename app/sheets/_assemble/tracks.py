@@ -10,14 +10,15 @@ from app.sheets._files.grid import Column
 from app.sheets._parse import keywords
 from app.sheets._parse.dates import iso
 from app.sheets._parse.vocabulary import normalised
-from app.sheets._records.context import ImportContext, position
+from app.sheets._records.context import ImportContext
 from app.sheets._records.rows import Rows
 from app.sheets._records.schema import SPECIES
 from app.sheets._records.species import Species
 from app.sheets._report import fix
 from app.sheets.choices import Choices
 from app.sheets.roles import Kind, Role
-from estimators._text.words import counted
+from estimators._study.joins import position
+from estimators.text import counted
 
 _LABELS = (Role.SET, Role.TEST, Role.NIGHT, Role.PAIR, Role.PLOT, Role.STATION, Role.HABITAT)
 _READING = ["set", "test", "night", "pair", "plot", "habitat", "station", "species"]

@@ -23,13 +23,14 @@ from app.sheets._assemble.sites_and_sessions import placed, with_final_sessions,
 from app.sheets._assemble.stations import in_sessions
 from app.sheets._assemble.tidy import Trapping, tidied, variables_of
 from app.sheets._records.captures import capture_records
-from app.sheets._records.context import ImportContext, among
+from app.sheets._records.context import ImportContext
 from app.sheets._records.rows import FILTERED
 from app.sheets._records.schema import EMPTY, LEFT_OUT, SPECIES, UNSET
 from app.sheets._records.species import Species
 from app.sheets._report import fix
 from app.sheets.roles import Kind, Role
-from estimators._text.words import counted, listed
+from estimators._study.joins import among
+from estimators.text import counted, listed
 
 
 def read_trapping(context: ImportContext, species: Species, stations: list[pd.DataFrame]) -> Trapping | None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +12,7 @@ from app.sheets._report import Report, fix
 from app.sheets.choices import Visit
 from app.sheets.coverage import Coverage, Decided
 from estimators import Study
-from estimators._text.labels import as_labels
-from estimators._text.words import counted, listed
+from estimators.text import as_labels, counted, listed
 
 
 def settle_coverage(study: Study, as_read: Study, shown: pd.DataFrame, report: Report) -> Coverage:
@@ -70,14 +68,8 @@ def _with(grid: Coverage, added: np.ndarray) -> Study:
     taken = np.concatenate(rows)
     labels = as_labels(pd.Series(np.concatenate(sessions))).array
     order = np.lexsort((study.units["site"].cat.codes.to_numpy()[taken], labels.codes))
-    taken, row_now = taken[order], np.argsort(order)
-    moved: dict[str, Any] = {name: getattr(study, name) for name in ("captures", "uncounted", "checks")}
-    return replace(
-        study,
-        units=study.units.iloc[taken].reset_index(drop=True).assign(session=labels[order]),
-        variables=study.variables if study.variables.empty else study.variables.iloc[taken].reset_index(drop=True),
-        **{name: table.assign(unit=row_now[table["unit"]]) for name, table in moved.items()},
-    )
+    grown = study._subset(taken)
+    return replace(grown, units=grown.units.assign(session=labels))._subset(order)
 
 
 def _in_words(visits: Sequence[Visit]) -> str:

@@ -14,7 +14,7 @@ from app.sheets._parse.vocabulary import RoleMatch, normalised
 from app.sheets.problems import column_letters
 from app.sheets.roles import ROLES, Kind, Role
 from app.sheets.table import Table
-from estimators._text.labels import folded
+from estimators.text import folded
 
 _PLACES = {Role.PLOT: Role.SITE, Role.SEASON: Role.SESSION}
 _SEASONS = {Role.SESSION: Role.SEASON, Role.MONTH: Role.SEASON, Role.YEAR: Role.SEASON}

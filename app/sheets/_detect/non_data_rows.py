@@ -13,7 +13,7 @@ from app.sheets._parse.vocabulary import normalised, role_named, words
 from app.sheets._report import Report, fix, quoted
 from app.sheets.roles import Role
 from app.sheets.table import Table
-from estimators._text.words import counted, listed
+from estimators.text import counted, listed
 
 BLANK, TOTAL, NOTE = "blank", "a total", "a note"
 _LABELS = (Role.SESSION, Role.SITE, Role.PLOT, Role.STATION, Role.SPECIES, Role.HABITAT)

@@ -6,7 +6,7 @@ from app.sheets._detect.columns import chosen_roles
 from app.sheets._report import Report
 from app.sheets.roles import Kind, Role
 from app.sheets.table import Table
-from estimators._text.labels import folded
+from estimators.text import folded
 
 _TRAPPING = (Kind.CAPTURES, Kind.EFFORT, Kind.STATIONS)
 

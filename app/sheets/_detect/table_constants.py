@@ -20,7 +20,7 @@ from app.sheets.choices import Choices
 from app.sheets.problems import Fix
 from app.sheets.roles import ROLES, Kind, Role
 from app.sheets.table import Table
-from estimators._text.words import listed
+from estimators.text import listed
 
 WHEN = (Role.SESSION, Role.DATE, Role.YEAR, Role.MONTH)
 

@@ -17,8 +17,7 @@ from app.sheets.problems import Fix, Place, SheetError, column_letters
 from app.sheets.roles import Kind
 from app.sheets.table import Table
 from estimators import Progress
-from estimators._text.labels import folded
-from estimators._text.words import listed
+from estimators.text import folded, listed
 
 _ENCODINGS = {
     "cp1252": "Western",

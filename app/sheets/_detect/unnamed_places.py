@@ -12,8 +12,7 @@ from app.sheets._parse.vocabulary import role_named
 from app.sheets._report import Report, fix, quoted
 from app.sheets.roles import Kind, Role
 from app.sheets.table import Table
-from estimators._text.labels import folded
-from estimators._text.words import listed
+from estimators.text import folded, listed
 
 _TIMES = (Role.SESSION, Role.DATE, Role.YEAR, Role.MONTH, Role.DAY, Role.NIGHT)
 _ROW_LABELS = (*_TIMES, Role.SITE, Role.STATION, Role.HABITAT, Role.TREATMENT, Role.SPECIES, Role.SEX, Role.AGE)

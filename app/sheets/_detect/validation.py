@@ -17,8 +17,7 @@ from app.sheets._report import Report, fix, quoted
 from app.sheets.problems import Fix, Place
 from app.sheets.roles import DATE_ORDERS, ROLES, Kind, Role
 from app.sheets.table import Table
-from estimators._text.labels import folded
-from estimators._text.words import listed
+from estimators.text import folded, listed
 
 _NEEDS: dict[Kind, list[tuple[Role, ...]]] = {
     Kind.CAPTURES: [(Role.SPECIES,)],

@@ -120,20 +120,6 @@ class Column:
         return float(self.where(test)[filled].mean()) if filled.any() else 0.0
 
 
-def group_numbers(columns: Sequence[np.ndarray]) -> np.ndarray:
-    """Number the distinct rows of some columns of whole numbers (-1 or more), in the order in which they appear."""
-    groups, size = np.zeros(len(columns[0]), dtype=np.int64), 1
-    for values in columns:
-        radix = int(values.max(initial=0)) + 2
-        if size * radix > 2**62:  # the columns are packed into one number for as long as they fit
-            groups, distinct = pd.factorize(groups)
-            size = len(distinct)
-        groups *= radix
-        groups += values
-        size *= radix
-    return pd.factorize(groups)[0]
-
-
 def encode(rows: Iterable[list[Any]], name: str, tick: Callable[[int], None]) -> tuple[np.ndarray, list[Any]]:
     """The codes and values of a grid. `tick` is told how many rows have been taken, a few at a time."""
     numbers = _numbering()

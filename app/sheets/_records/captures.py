@@ -12,13 +12,14 @@ from app.sheets._parse import animals, keywords
 from app.sheets._records.context import ImportContext
 from app.sheets._records.histories import history_records
 from app.sheets._records.rows import Numbers, Rows
-from app.sheets._records.schema import AGES, CAPTURES, PLACE, SEXES, SPECIES, conformed
+from app.sheets._records.schema import CAPTURES, PLACE, SPECIES, conformed
 from app.sheets._records.states import trap_states
 from app.sheets._records.traits import traits
 from app.sheets._report import fix, quoted
 from app.sheets.problems import Place
 from app.sheets.roles import Kind, Meaning, Role
-from estimators._text.words import counted
+from estimators._study.columns import AGES, SEXES
+from estimators.text import counted
 
 
 def capture_records(rows: Rows, context: ImportContext) -> pd.DataFrame:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from app.sheets._detect.wide import heading_values
-from app.sheets._files.grid import group_numbers
 from app.sheets._parse import keywords
 from app.sheets._records.calendar import Calendar
 from app.sheets._records.labels import Labels
@@ -107,18 +106,3 @@ class ImportContext:
             f"site {self.labels[Role.SITE].name(site)} in session {self.labels[Role.SESSION].name(session)}"
             for session, site in pairs
         ]
-
-
-def among(table: pd.DataFrame, others: pd.DataFrame, keys: Sequence[str]) -> np.ndarray:
-    """Which rows of a table have their keys in another."""
-    return position(table, others, keys) >= 0
-
-
-def position(table: pd.DataFrame, others: pd.DataFrame, keys: Sequence[str]) -> np.ndarray:
-    """For each row of a table, the position of the first row of another with the same keys, or -1."""
-    if table.empty or others.empty:
-        return np.full(len(table), -1)
-    groups = group_numbers([np.concatenate([others[key].to_numpy(), table[key].to_numpy()]) for key in keys])
-    first = np.full(groups.max() + 1, -1)
-    first[groups[: len(others)][::-1]] = np.arange(len(others))[::-1]
-    return first[groups[len(others) :]]

@@ -10,15 +10,15 @@ import numpy as np
 
 from app.sheets import edits
 from app.sheets._files.cell_metadata import NO_VALUE
-from app.sheets._files.grid import Column, group_numbers
+from app.sheets._files.grid import Column
 from app.sheets._parse import animals, forms, keywords
 from app.sheets._parse.numbers import ambiguous_separator, plain_number, proven_decimal_mark
 from app.sheets._report import Report, fix, quoted
 from app.sheets.problems import Fix
 from app.sheets.roles import Kind, Meaning, Role
 from app.sheets.table import Table
-from estimators._text.labels import folded
-from estimators._text.words import counted, listed
+from estimators._study.joins import group_numbers
+from estimators.text import counted, folded, listed
 
 FILTERED = "left out by a filter"
 _DEEPEST_NESTING = 4

@@ -12,11 +12,9 @@ from app.sheets.roles import Meaning, Role
 PLACE = (Role.SESSION, Role.NIGHT, Role.SITE, Role.STATION, Role.HABITAT, Role.TREATMENT, Role.PAIR)
 """The labels that say when and where, in records of captures and of effort."""
 
-# Records hold a meaning, an age or a sex as its position in one of these.
+# Records hold a meaning as its position here.
 MEANINGS = tuple(Meaning)
 SPECIES, LEFT_OUT, EMPTY, SPRUNG, UNSET = range(len(MEANINGS))
-AGES = ("", "juvenile", "subadult", "adult")
-SEXES = ("", "female", "male")
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,7 @@ from app.sheets._report import fix, quoted
 from app.sheets.choices import Choices
 from app.sheets.problems import Fix
 from app.sheets.roles import Kind, Meaning, Role
-from estimators._text.labels import folded
-from estimators._text.words import counted, listed
+from estimators.text import counted, folded, listed
 
 _TARGET_HEADINGS = ("censustarget", "target", "targetspecies", "include", "focal", "rodent")
 

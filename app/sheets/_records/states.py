@@ -11,7 +11,7 @@ from app.sheets._records.rows import Rows
 from app.sheets._records.schema import MEANINGS
 from app.sheets._report import fix, quoted
 from app.sheets.roles import Meaning, Role
-from estimators._text.labels import folded
+from estimators.text import folded
 
 _OFFERED = {Meaning.SPECIES: "A capture"} | {m: m.label for m in (Meaning.EMPTY, Meaning.SPRUNG, Meaning.UNSET)}
 

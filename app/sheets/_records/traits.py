@@ -6,10 +6,10 @@ from app.sheets._parse import animals, keywords
 from app.sheets._parse.animals import NO, TICKS, YES
 from app.sheets._parse.vocabulary import normalised, word_set
 from app.sheets._records.rows import Rows
-from app.sheets._records.schema import AGES, SEXES
 from app.sheets._report import quoted
 from app.sheets.roles import Role
-from estimators._text.words import counted
+from estimators._study.columns import AGES, SEXES
+from estimators.text import counted
 
 _OLD = word_set("r re rc recap recapture recaptured retrap old w wf wiederfang recaptura")
 _NEW = word_set("new neu e erstfang nouveau nuevo novo c capture first")

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from estimators._data.joins import run_starts
 from estimators._data.recaptures.tags import identify
 from estimators._data.recaptures.visits import Visits
+from estimators._study.joins import run_starts
 from estimators._text.words import counted, listed
 from estimators.result import Level, Note
 from estimators.study import Study

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimators._data.design import tidy
 from estimators._methods.chance.cells import Cells, Resolution
 from estimators._methods.chance.null_model import NullModel
 from estimators._methods.chance.outcomes import Outcome, takes_competitor
 from estimators._methods.chance.time_shift import TimeShift
+from estimators._study.columns import tidy
 from estimators._verdicts.chance_button import CARRIED
 from estimators.method import Method, Progress
 from estimators.result import Result

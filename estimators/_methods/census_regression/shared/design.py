@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from estimators._data.densities import ESTIMATED
-from estimators._data.joins import run_starts
 from estimators._methods.census_regression.shared.clusters import SHORTEST_RUN
 from estimators._methods.census_regression.shared.neighbourhood import FEWEST_MOVES, bandwidth
 from estimators._methods.census_regression.shared.recaptures import Recaptures
+from estimators._study.joins import run_starts
 from estimators.study import Study
 
 FEWEST_CLUSTERS = 4

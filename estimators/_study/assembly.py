@@ -9,83 +9,72 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from estimators._data.animals import night_numbers, with_details
-from estimators._data.joins import among, composite_keys, rows_in, run_starts
-from estimators._data.unplaced import pooled
+from estimators._study.columns import COLUMNS, PLACE_LABELS, blank, night_numbers, tidy_captures, typed, with_columns
+from estimators._study.joins import among, columns_of, composite_keys, position, run_starts
+from estimators._study.unplaced import pooled
 from estimators._text.labels import as_labels, natural_order
 from estimators.errors import AnalysisError
 
-# The label columns, then the number columns, of each table of a study.
-COLUMNS = {
-    "units": (("session", "site", "station", "habitat", "treatment", "pair"), ("trap_nights", "x", "y")),
-    "captures": (("species", "tag", "age", "sex"), ("unit", "count", "recapture", "night", "removed")),
-    "uncounted": (("species",), ("unit",)),
-    "checks": ((), ("unit", "night", "trap_nights")),
-    "tracks": (("set", "test", "night", "pair", "plot", "station", "habitat", "species"), ("score", "number")),
-    "diet": (("season", "species", "resource"), ("number", "mass")),
-    "consumers": (("season", "species"), ("population", "intake")),
-    "resources": (("season", "resource"), ("mass", "abundance")),
-}
-_LABELS = COLUMNS["units"][0]
 _VISIT = ["session", "site"]
 # `part` is the habitat of a row that has no station, at a site of several habitats: it stands in for the station.
 _PLACE = ["site", "station", "part"]
 _UNIT = ["session", *_PLACE]
-_BLANK = pd.CategoricalDtype([""])
-
-
-def tidy(name: str, table: pd.DataFrame) -> pd.DataFrame:
-    """A table with exactly the columns of its kind; those that it lacks are blank."""
-    return _with_columns(table, *COLUMNS[name])
-
-
-def blank(name: str) -> pd.DataFrame:
-    table = tidy(name, pd.DataFrame())
-    return table.astype({"unit": int}) if "unit" in table else table
 
 
 def trapping(
-    captures: pd.DataFrame, effort: pd.DataFrame | None, stations: pd.DataFrame | None
+    captures: pd.DataFrame, effort: pd.DataFrame | None, stations: pd.DataFrame | None, left_out: np.ndarray
 ) -> dict[str, pd.DataFrame]:
     """The tables of a study that describe its trapping, by name."""
     if lacking := [name for name in ("session", "species") if name not in captures]:
         raise AnalysisError(f"The captures table needs a column named {' and one named '.join(lacking)}.")
     given = pd.DataFrame() if stations is None else stations.reset_index(drop=True)
-    records = _with_columns(captures, _LABELS, ("x", "y"))
-    visits = _with_columns(
-        records[_VISIT].drop_duplicates() if effort is None else effort, _LABELS, ("trap_nights", "x", "y")
+    records = with_columns(captures, PLACE_LABELS, ("x", "y"))
+    visits = with_columns(
+        records[_VISIT].drop_duplicates() if effort is None else effort, PLACE_LABELS, ("trap_nights", "x", "y")
     )
     visits["night"] = night_numbers(effort["night"]) if effort is not None and "night" in effort else np.nan
     visits = visits[visits["trap_nights"] != 0].reset_index(drop=True)
-    described = _with_columns(given, _LABELS, ("x", "y"))
+    described = with_columns(given, PLACE_LABELS, ("x", "y"))
     tables = (described, visits, records)
     _separate_repeated_stations(tables)
-    labels = {name: _share_codes(tables, name) for name in _LABELS}
+    labels = {name: _share_codes(tables, name) for name in PLACE_LABELS}
     _mark_parts(tables)
     _forget_unlisted_stations(records, described, visits)
 
-    caught = tidy("captures", with_details(captures if "count" in captures else captures.assign(count=1.0)))
-    animals = (caught["species"] != "").to_numpy()
+    caught = tidy_captures(captures)
+    animals = np.where(left_out, caught["count"] > 0, caught["species"] != "")
     places = _places(tables)
     units = _units(visits, records[animals], places)
-    unit = rows_in(units, records[animals], _UNIT)
+    unit = position(records[animals], units, _UNIT)
     if (unit < 0).any():
         stray = records[animals].iloc[int(np.argmin(unit))]
-        session, site, station = (labels[name][int(stray[name])] for name in _LABELS[:3])
+        session, site, station = (labels[name][int(stray[name])] for name in PLACE_LABELS[:3])
         where = f"Station {station} of site {site}" if station and visits["station"].any() else f"Site {site}"
         raise AnalysisError(f"{where} has captures but no effort in session {session}. Add the effort.")
 
     variables = {name: _described(units, described, given[name]) for name in given if name not in described}
-    caught = caught[animals].assign(unit=unit)
+    caught, left_out = caught[animals].assign(unit=unit), np.broadcast_to(left_out, len(caught))[animals]
     unknown = caught["count"].isna()
     parts = {
         "units": _labelled(units, tables, labels),
         "variables": pd.DataFrame(variables),
-        "captures": caught[~unknown].reset_index(drop=True),
+        "captures": caught[~unknown & ~left_out].reset_index(drop=True),
+        "left_out": caught[left_out].reset_index(drop=True),
         "uncounted": _uncounted(caught.loc[unknown, ["species", "unit"]], units),
         "checks": _checks(visits, places, units),
     }
     return pooled(parts)
+
+
+def session_variables(sessions: pd.DataFrame) -> pd.DataFrame:
+    if "session" not in sessions:
+        raise AnalysisError("The sessions table needs a column named session.")
+    table = pd.DataFrame({str(name): typed(values) for name, values in sessions.items() if name != "session"})
+    table = table.assign(session=as_labels(sessions["session"]).astype(str)).drop_duplicates().set_index("session")
+    if table.index.has_duplicates:
+        session = table.index[table.index.duplicated()][0]
+        raise AnalysisError(f"Session {session} has two different rows in the sessions table. Keep one of them.")
+    return table
 
 
 def _uncounted(gaps: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
@@ -102,25 +91,9 @@ def _checks(visits: pd.DataFrame, places: pd.DataFrame, units: pd.DataFrame) -> 
     vague = visits["night"].isna() | visits["trap_nights"].isna()
     if vague.all():
         return blank("checks")
-    checks = pd.concat(_by_place(visits[~among(visits[vague], visits, _VISIT)], places, ["night"]), ignore_index=True)
-    checks["unit"] = rows_in(units, checks, _UNIT)
+    checks = pd.concat(_by_place(visits[~among(visits, visits[vague], _VISIT)], places, ["night"]), ignore_index=True)
+    checks["unit"] = position(checks, units, _UNIT)
     return checks.groupby(["unit", "night"], as_index=False)["trap_nights"].sum()
-
-
-def _with_columns(table: pd.DataFrame, labels: Sequence[str], numbers: Sequence[str]) -> pd.DataFrame:
-    unknown = np.full(len(table), np.nan)
-    figures = {name: table[name].astype(float).to_numpy() if name in table else unknown for name in numbers}
-    return pd.DataFrame({name: _labels_in(table, name) for name in labels} | figures)
-
-
-def _labels_in(table: pd.DataFrame, name: str) -> pd.Categorical:
-    if name not in table:
-        return pd.Categorical.from_codes(np.zeros(len(table), dtype=int), dtype=_BLANK)
-    values = table[name].array
-    # Tags are many and are never listed, so those that are labels already are not put in order.
-    if name == "tag" and isinstance(values, pd.Categorical) and "" in values.categories[:1] and not values.isna().any():
-        return values
-    return as_labels(table[name]).array
 
 
 def _in_several_habitats(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -177,7 +150,7 @@ def _forget_unlisted_stations(records: pd.DataFrame, described: pd.DataFrame, vi
         return
     keys = ["site", "station"] if listed["site"].any() else ["station"]
     known = pd.concat([listed[keys], visits[keys]]).drop_duplicates()
-    unlisted = (records["station"] > 0) & (rows_in(known, records, keys) < 0)
+    unlisted = (records["station"] > 0) & ~among(records, known, keys)
     size = len(records["site"]) and records["site"].max() + 1
     strays = np.bincount(records.loc[unlisted, ["site", "station"]].drop_duplicates()["site"], minlength=size)
     stations = listed[keys].drop_duplicates()
@@ -196,7 +169,7 @@ def _places(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
         found = pd.concat([everywhere, found])
     named = found[found["station"] > 0].sort_values("habitat", key=lambda h: h == 0, kind="stable")
     parts = found[found["part"] > 0]
-    parts = parts[~among(named, parts, ["site", "habitat"]) & ~parts["site"].isin(named["site"][named["habitat"] == 0])]
+    parts = parts[~among(parts, named, ["site", "habitat"]) & ~parts["site"].isin(named["site"][named["habitat"] == 0])]
     return pd.concat([named, parts]).drop_duplicates(_PLACE).sort_values(_PLACE)
 
 
@@ -206,9 +179,9 @@ def _units(visits: pd.DataFrame, animals: pd.DataFrame, places: pd.DataFrame) ->
     visits = totals[["trap_nights", "unknown"]].sum()
     visits["trap_nights"] = visits["trap_nights"].mask(visits.pop("unknown") > 0)
     unplaced = animals.loc[animals["station"] == 0, _UNIT].drop_duplicates()
-    unplaced = unplaced[among(visits, unplaced, _VISIT)].assign(trap_nights=0.0)
+    unplaced = unplaced[among(unplaced, visits, _VISIT)].assign(trap_nights=0.0)
     units = pd.concat([*_by_place(visits, places, []), unplaced], ignore_index=True)
-    key = composite_keys([units], _UNIT)[0]
+    key = composite_keys(columns_of(units, _UNIT))[0]
     order = np.argsort(key, kind="stable")
     starts = np.flatnonzero(run_starts([key[order]]))
     first, nights = order[starts], np.add.reduceat(units["trap_nights"].to_numpy()[order], starts)
@@ -227,7 +200,7 @@ def _by_place(visits: pd.DataFrame, places: pd.DataFrame, carried: list[str]) ->
 
 
 def _shared(visits: pd.DataFrame, places: pd.DataFrame, keys: list[str], carried: list[str]) -> list[pd.DataFrame]:
-    wanted, held = composite_keys([visits, places], keys)
+    wanted, held = composite_keys(columns_of(visits, keys), columns_of(places, keys))
     order = np.argsort(held, kind="stable")
     first, last = np.searchsorted(held[order], wanted, "left"), np.searchsorted(held[order], wanted, "right")
     sizes = last - first
@@ -241,8 +214,8 @@ def _shared(visits: pd.DataFrame, places: pd.DataFrame, keys: list[str], carried
 
 def _labelled(units: pd.DataFrame, tables: Sequence[pd.DataFrame], labels: dict[str, pd.Index]) -> pd.DataFrame:
     """The units with their attributes, each from the first table that gives it."""
-    values = {name: units[name].to_numpy() for name in (*_LABELS[:3], "trap_nights")}
-    for name in (*_LABELS[3:], "x", "y"):
+    values = {name: units[name].to_numpy() for name in (*PLACE_LABELS[:3], "trap_nights")}
+    for name in (*PLACE_LABELS[3:], "x", "y"):
         missing = np.int32(0) if name in labels else np.nan
         found = units["part"].to_numpy().copy() if name == "habitat" else np.full(len(units), missing)
         for table in tables:
@@ -252,7 +225,7 @@ def _labelled(units: pd.DataFrame, tables: Sequence[pd.DataFrame], labels: dict[
                 row = _looked_up(units[wanted], known, known[name].to_numpy(), spread=name in labels)
                 found[wanted] = np.append(known[name].to_numpy(), missing)[row]
         values[name] = found
-    columns = {name: _categorical(values[name], labels[name]) for name in _LABELS}
+    columns = {name: _categorical(values[name], labels[name]) for name in PLACE_LABELS}
     return pd.DataFrame(columns | {name: values[name] for name in COLUMNS["units"][1]}, copy=False)
 
 
@@ -294,5 +267,5 @@ def _looked_up(units: pd.DataFrame, known: pd.DataFrame, values: np.ndarray, *, 
         rows = known[usable].drop_duplicates([*keys, "value"])
         rows = rows.drop_duplicates(keys, keep=False) if keys else rows[: int(len(rows) == 1)]
         if len(rows) and (wanted := found < 0).any():
-            found[wanted] = np.append(rows["row"], -1)[rows_in(rows, units, keys)[wanted]]
+            found[wanted] = np.append(rows["row"], -1)[position(units, rows, keys)[wanted]]
     return found

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from estimators._data.joins import run_starts
+from estimators._study.joins import run_starts
 
 # One or two captures with no station are slips, which leave the rest of the visit as it is.
 _FEWEST_WITHOUT_STATION = 3
@@ -15,10 +15,11 @@ def pooled(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     The captures with no place are in units of no effort. Such a unit absorbs the others of its habitat, or of its site
     if it has no habitat, where it holds more than half of their captures.
     """
-    units, captures = tables["units"], tables["captures"]
+    units = tables["units"]
     unplaced = np.flatnonzero(units["trap_nights"].to_numpy() == 0)
     if not len(unplaced):
         return tables
+    captures = pd.concat([tables[name][["unit", "count"]] for name in ("captures", "left_out")])
     caught = np.bincount(captures["unit"], captures["count"], len(units))
     session, site, habitat = (units[name].array.codes for name in ("session", "site", "habitat"))
     starts = np.flatnonzero(run_starts([session, site]))
@@ -48,6 +49,7 @@ def pooled(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
         "units": pd.DataFrame(columns | {"trap_nights": np.bincount(row, units["trap_nights"])}, copy=False),
         "variables": variables if variables.empty else variables[kept].reset_index(drop=True),
         "captures": moved["captures"],
+        "left_out": moved["left_out"],
         "uncounted": moved["uncounted"].drop_duplicates(ignore_index=True),
         "checks": moved["checks"].groupby(["unit", "night"], as_index=False)["trap_nights"].sum(),
     }
