@@ -7,6 +7,7 @@ The names in `__all__`, `estimators.figure` and `estimators.text` are public and
 rest is private.
 """
 
+from estimators._study.selection import Selection
 from estimators.catalogue import METHODS, compare, run
 from estimators.errors import AnalysisError, Cancelled
 from estimators.method import Kind, Method, Option, Progress
@@ -28,6 +29,7 @@ __all__ = [
     "Page",
     "Progress",
     "Result",
+    "Selection",
     "Selector",
     "Study",
     "Table",

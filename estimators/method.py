@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from estimators._text.labels import folded
+from estimators._text.labels import folded, items_of, matching, run_of
 from estimators._verdicts.basis import Aside, Basis
 from estimators.errors import AnalysisError
 from estimators.result import Action, Result
@@ -73,13 +73,15 @@ class Option:
             case Kind.INTEGER | Kind.NUMBER:
                 return self._number(value)
             case Kind.NUMBERS:
-                return self._sized(tuple(self._number(item) for item in _items(value)))
+                return self._sized(tuple(self._number(item) for item in items_of(value)))
             case Kind.ONE:
                 return self._chosen(value, list(self.offered(study)))
             case Kind.MANY:
                 return self._sized(self._several(value, list(self.offered(study)))) or self.default
             case Kind.EACH:
-                given = value.items() if isinstance(value, Mapping) else (i.rpartition(":")[::2] for i in _items(value))
+                given = (
+                    value.items() if isinstance(value, Mapping) else (i.rpartition(":")[::2] for i in items_of(value))
+                )
                 offered = list(self.offered(study))
                 return {self._chosen(key, offered): self._chosen(part, self.parts) for key, part in given} or None
 
@@ -98,7 +100,7 @@ class Option:
         return int(number) if whole else number
 
     def _chosen(self, value: Any, offered: Sequence[str]) -> str:
-        if (label := _matching(str(value), offered)) is not None:
+        if (label := matching(str(value), offered)) is not None:
             return label
         if not offered:
             raise AnalysisError(f"{self.label} ({self.name}) cannot be “{value}”: the data have none. Leave it out.")
@@ -107,11 +109,11 @@ class Option:
 
     def _several(self, value: Any, offered: list[str]) -> tuple[str, ...]:
         chosen: list[str] = []
-        for item in _items(value, offered):
+        for item in items_of(value, offered):
             first, dots, last = str(item).partition("..")
-            if not dots or _matching(str(item), offered):
+            if not dots or matching(str(item), offered):
                 chosen.append(self._chosen(item, offered))
-            elif run := _run_of(first, last, offered):
+            elif run := run_of(first, last, offered):
                 chosen += run
             else:
                 raise self._refusal(
@@ -128,34 +130,6 @@ class Option:
 
     def _refusal(self, value: Any, wanted: str) -> AnalysisError:
         return AnalysisError(f"{self.label} ({self.name}) cannot be “{value}”. Give {wanted}.")
-
-
-def _matching(text: str, offered: Sequence[str]) -> str | None:
-    return text if text in offered else next((label for label in offered if folded(label) == folded(text)), None)
-
-
-def _items(value: Any, offered: Sequence[str] = ()) -> list[Any]:
-    """The items of a list, or of comma-separated text in which an offered label may itself hold commas."""
-    if not isinstance(value, str):
-        return list(value) if hasattr(value, "__iter__") else [value]
-    pieces, items = value.split(","), []
-    while pieces:
-        spans = range(min(len(pieces), 4), 1, -1)
-        taken = next((span for span in spans if _matching(",".join(pieces[:span]), offered)), 1)
-        items.append(",".join(pieces[:taken]).strip())
-        del pieces[:taken]
-    return [item for item in items if item]
-
-
-def _run_of(first: str, last: str, offered: list[str]) -> list[str]:
-    """The labels from one to another. Numbered ends need not be labels themselves: a session may have been missed."""
-    start, stop = _matching(first, offered), _matching(last, offered)
-    if start and stop:
-        return offered[offered.index(start) : offered.index(stop) + 1]
-    try:
-        return [label for label in offered if float(first) <= float(label) <= float(last)]
-    except ValueError:
-        return []
 
 
 @dataclass(frozen=True, kw_only=True)

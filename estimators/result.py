@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from estimators._text.words import counted
 from estimators.figure import Figure
 from estimators.study import Study
 
@@ -111,7 +112,7 @@ class View:
             yield self.page(**choices)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Result:
     """What an analysis found.
 
@@ -124,7 +125,8 @@ class Result:
     notes: what concerns the whole analysis, and all that could not be estimated. Pages may add their own.
     data: the table that the method really analysed, made when it is asked for.
     references: those that the description cites, where they are not its method's own.
-    study: what was analysed.
+    study: what was analysed: the selection, if there was one.
+    about: that in words, with what was left out as unknown and the codes that were merged.
     verdicts: in an overview, a row for each ordered pair that was judged, with `focal`, `competitor`, `verdict` (harm,
         benefit, apart, together, small or unknown), `rests_on` (a method's id) and `experimental`.
     """
@@ -137,6 +139,12 @@ class Result:
     views: Sequence[View] = ()
     notes: Sequence[Note] = ()
     data: Callable[[], pd.DataFrame] = pd.DataFrame
-    study: Study | None = field(default=None, repr=False)
+    study: Study | None = None
+    about: str = ""
     verdicts: pd.DataFrame = field(default_factory=pd.DataFrame)
     references: Sequence[str] = ()
+
+    def __repr__(self) -> str:
+        sizes = {"estimate": self.estimates, "verdict": self.verdicts, "note": self.notes}
+        parts = [counted(len(held), name) for name, held in sizes.items() if len(held)]
+        return f"<Result of {self.method}: {', '.join(parts) or 'no estimates'}>"

@@ -13,11 +13,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from estimators._study import assembly, columns
+from estimators._study.animals import COUNTED_BEFORE, Identity, identify, table_of_animals
 from estimators._study.joins import run_starts
+from estimators._study.occupancy import Occupancy
 from estimators._text.labels import natural_order
+from estimators._text.words import counted
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Study:
     """Everything that a method may use. Build one with `from_tables`, and never change its tables in place.
 
@@ -71,6 +74,13 @@ class Study:
         if lacking := [name for name in columns.CAPTURE_COLUMNS if name not in self.captures]:
             blank = columns.tidy("captures", self.captures[[]])
             object.__setattr__(self, "captures", self.captures.assign(**{name: blank[name].array for name in lacking}))
+
+    def __repr__(self) -> str:
+        sizes = {"session": self.sessions, "site": self.sites, "track reading": self.tracks, "diet record": self.diet}
+        parts = [counted(len(held), name) for name, held in sizes.items() if len(held)]
+        if self.species:
+            parts += [f"{len(self.species):,} species", counted(len(self.captures), "record")]
+        return f"<Study: {', '.join(parts) or 'empty'}>"
 
     @classmethod
     def from_tables(
@@ -176,7 +186,67 @@ class Study:
     @cached_property
     def knows_individuals(self) -> bool:
         """Whether tags or a recapture column tell individuals from captures."""
-        return bool((self.captures["tag"] != "").any() or self.captures["recapture"].notna().any())
+        return self.has_tags or bool(self.captures["recapture"].notna().any())
+
+    @cached_property
+    def has_tags(self) -> bool:
+        if columns.ANIMAL in self.captures:
+            return bool((self._identity.animal >= 0).any())
+        return any((self.captures[name] != "").any() for name in columns.TAGS)
+
+    @cached_property
+    def animals(self) -> pd.DataFrame:
+        """A row for each tagged animal, allowing for second tags, and for tags that were replaced or used again.
+
+        It has `species`, `tag` (its last), `tags` (all that it wore), `sex` (as most often recorded), `captures`,
+        `first_session`, `last_session`, `last_site` and `removed` (it died or was taken away).
+        """
+        return table_of_animals(self)
+
+    @cached_property
+    def _identity(self) -> Identity:
+        if columns.ANIMAL in self.captures:
+            return Identity(self.captures[columns.ANIMAL].to_numpy())
+        return identify(self)
+
+    @property
+    def _numbered_captures(self) -> pd.DataFrame:
+        """A study that is made from these keeps the animals of this one."""
+        return self.captures.assign(**{columns.ANIMAL: self._identity.animal})
+
+    @cached_property
+    def _occupancy(self) -> Occupancy:
+        return Occupancy(self.units, self._with_left_out(["unit", "night", "count"]))
+
+    @cached_property
+    def _session_of_unit(self) -> np.ndarray:
+        """As a position in `sessions`."""
+        labels = self.units["session"].array
+        return np.asarray(pd.Index(self.sessions).get_indexer(labels.categories))[labels.codes]
+
+    @property
+    def _everyone(self) -> Study:
+        """The study in which the animals that are left out count too, if their species is known."""
+        return self if self.left_out.empty else self._with_everyone
+
+    @cached_property
+    def _with_everyone(self) -> Study:
+        captures = self._with_left_out(list(columns.CAPTURE_COLUMNS))
+        captures = columns.tidy("captures", captures[captures["species"] != ""]).astype({"unit": int})
+        return replace(self, captures=captures, left_out=self.left_out[:0])
+
+    def _with_left_out(self, names: list[str]) -> pd.DataFrame:
+        """Some columns of `captures`, followed by the same of `left_out`."""
+        if self.left_out.empty:
+            return self.captures[names]
+        return pd.concat([self.captures[names], self.left_out[names]], ignore_index=True)
+
+    def _counting(self, kept: np.ndarray) -> Study:
+        """The study in which only these captures are counted. The others still fill their traps."""
+        captures = self._numbered_captures
+        others = [self.left_out, captures[~kept]] if len(self.left_out) else [captures[~kept]]
+        left_out = pd.concat(others, ignore_index=True)
+        return replace(self, captures=captures[kept].reset_index(drop=True), left_out=left_out)
 
     def census(
         self,
@@ -189,8 +259,8 @@ class Study:
         """Count each species in each group of trapped units, zeros included.
 
         by: label columns of `units`. With `station` among them, captures at an unknown station are left out.
-        measure: `captures`, or `individuals`: distinct tags within the group, an untagged capture being one animal
-            unless it is marked as a recapture in a study without tags.
+        measure: `captures`, or `individuals`: the distinct `animals` of the group, an untagged capture being one
+            animal unless it is marked as a recapture in a study without tags.
         """
         if measure not in ("captures", "individuals"):
             raise ValueError(f"The measure is 'captures' or 'individuals', not {measure!r}.")
@@ -211,8 +281,8 @@ class Study:
         group_of_unit = group.repeat(np.diff(starts, append=len(self.units)))
         grouped = {name: labels[name][np.flatnonzero(kept)[first]] for name in by}
         grouped["trap_nights"] = np.bincount(group_of_unit + 1, self.units["trap_nights"], len(first) + 1)[1:]
-        counted = tuple(self.species if species is None else species)
-        return Census(pd.DataFrame(grouped), counted, measure, self, group_of_unit)
+        species = tuple(self.species if species is None else species)
+        return Census(pd.DataFrame(grouped), species, measure, self, group_of_unit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -247,20 +317,25 @@ class Census:
         return values[kept].groupby(self._group_of_unit[kept]).agg(rules)
 
     @cached_property
+    def _full(self) -> np.ndarray:
+        """The share of each group's traps that held an animal of any kind, if a trap holds one."""
+        return self._study._occupancy.full(self._group_of_unit, self.units["trap_nights"].to_numpy())
+
+    @cached_property
     def _animals(self) -> _Animals:
         captures = self._study.captures
-        species, tag, count = captures["species"].array, captures["tag"].array, captures["count"].to_numpy()
+        species, animal, count = captures["species"].array, self._study._identity.animal, captures["count"].to_numpy()
         group = self._group_of_unit[captures["unit"].to_numpy()]
         column = pd.Index(self.species).get_indexer(species.categories)[species.codes]
-        cell, tagged = group * len(self.species) + column, tag != ""
-        if self.measure == "individuals" and not tagged.any():
-            count = np.where(captures["recapture"] == 1, 0.0, count)
+        cell, tagged = group * len(self.species) + column, animal >= 0
+        if self.measure == "individuals":
+            count = np.where(animal == COUNTED_BEFORE, 0.0, count)
         wanted = (group >= 0) & (column >= 0) & (count > 0)
-        known, unknown, tags = wanted & tagged, wanted & ~tagged, max(len(tag.categories), 1)
-        animals, animal = np.unique(cell[known] * tags + tag.codes[known], return_inverse=True)
-        times = np.bincount(animal, count[known]) if self.measure == "captures" else np.ones(len(animals))
+        known, unknown, size = wanted & tagged, wanted & ~tagged, animal.max(initial=0) + 1
+        animals, which = np.unique(cell[known] * size + animal[known], return_inverse=True)
+        times = np.bincount(which, count[known]) if self.measure == "captures" else np.ones(len(animals))
         return _Animals(
-            np.append(animals // tags, cell[unknown]),
+            np.append(animals // size, cell[unknown]),
             np.append(times, count[unknown]),
             np.append(times**2, count[unknown]),
         )

@@ -55,6 +55,8 @@ def _reading(command: str, description: str) -> argparse.ArgumentParser:
     add("--sheet", action="append", default=[], metavar="NAME", help="read only this sheet (repeatable)")
     add("--dates", choices=list(DATE_ORDERS), help="how to read dates such as 03/04/2024")
     add("--spacing", type=_metres, metavar="METRES", help="the distance between traps, where there are no coordinates")
+    only = "select animals, places or times: COLUMN=A,B or COLUMN=FIRST..LAST or COLUMN!=A (repeatable)"
+    add("--only", action="append", default=[], metavar="COLUMN=VALUES", help=only)
     return parser
 
 

@@ -14,12 +14,14 @@ from app.export.census import write_census
 from app.export.histories import history_archive
 from app.export.report import Contents, report_bytes
 from app.project import file
+from app.project.asking import with_attempts
 from app.project.assignments import Spacing
 from app.project.exports import check_export, write_export
 from app.project.listing import as_json, data_notes, result_notes
 from app.project.model import Analysis, Project
 from app.project.outcomes import Outcome, compute, overview, records, title_of
 from app.project.prepared import Prepared, prepare
+from app.project.selecting import settled_selection
 from app.project.writing import protect_sources
 from app.sheets.sources import load_source
 from estimators import AnalysisError, Note
@@ -27,21 +29,21 @@ from resources.examples import EXAMPLES, Example
 
 
 def census(options: Namespace) -> None:
-    prepared = _prepared(_opened(options)[0])
+    prepared = _prepared(_opened(options)[0], options.only)
     if prepared.study.units.empty:
         raise Refusal("A census needs trapping records. Name a sheet of captures: sympatry census FILE.")
     printing.print_notes(data_notes(prepared))
     if options.histories:
         _write_histories(options.histories, prepared)
     else:
-        write_census(prepared.study, sys.stdout)
+        write_census(prepared.selected, sys.stdout)
 
 
 def _write_histories(path: Path, prepared: Prepared) -> None:
     if path.suffix.lower() != ".zip":
         raise Refusal(f"The capture histories go into one ZIP archive. Try: --histories {path.stem}.zip")
     try:
-        write_export(path, history_archive(prepared.study), prepared.data.sources)
+        write_export(path, history_archive(prepared.selected), prepared.data.sources)
     except AnalysisError as error:
         raise Refusal(str(error)) from None
 
@@ -55,20 +57,22 @@ def analyse(options: Namespace) -> None:
     if not (project.data.sources or project.chosen or options.method):
         raise Refusal("Name the sheets to analyse (sympatry analyse FILE), or try: sympatry analyse --example")
     _protect_files(options, project)
-    prepared = _prepared(project)
+    prepared = _prepared(project, options.only)
+    project, study = replace(project, data=prepared.data), prepared.selected
     suited = {} if options.example is None else _example(options.example).options
-    pair = None if options.pair is None else parsed_pair(options.pair, prepared.study)
+    pair = None if options.pair is None else parsed_pair(options.pair, study)
     skipped: list[Note] = []
     if pair:
-        project, analyses = planned_for_pair(project, prepared.study, pair, options.method, dict(options.set), suited)
+        project, analyses = planned_for_pair(project, study, pair, options.method, dict(options.set), suited)
     else:
-        analyses, skipped = planned(project, prepared.study, options.method, dict(options.set), suited)
+        analyses, skipped = planned(project, study, options.method, dict(options.set), suited)
     outcomes = list(_computed(analyses, prepared, saved))
     if refusals := [outcome.refusal for outcome in outcomes if outcome.refusal]:
         if options.method or len(refusals) == len(outcomes):
             raise Refusal("\n".join(dict.fromkeys(refusals)))
         skipped += [Note("not_run", refusal) for refusal in refusals]
-    comparison = overview(outcomes, project.question)
+    project = with_attempts(project, analyses)
+    comparison = overview(outcomes, project)
     picked = {"focal": pair[0], "competitor": pair[1]} if pair else {}
     contents = Contents(prepared, outcomes, comparison, picked)
     notes = [*data_notes(prepared), *((None, note) for note in skipped), *result_notes(outcomes)]
@@ -152,9 +156,20 @@ def _example(name: str) -> Example:
     raise Refusal(f"There is no example “{name}”. The examples are: {', '.join(e.id for e in EXAMPLES)}.")
 
 
-def _prepared(project: Project) -> Prepared:
+def _prepared(project: Project, only: Sequence[str]) -> Prepared:
+    """Conditions that are given take the place of a project's own."""
     with shown_progress("Reading the sheets") as progress:
         prepared = prepare(project.data, progress)
     if stops := prepared.reading.stops:
         raise Refusal("\n".join(problem.message for problem in stops))
+    if only:
+        try:
+            selection = settled_selection(only, prepared.study, {})
+        except AnalysisError as error:
+            raise Refusal(f"--only: {error}") from None
+        prepared = prepare(replace(project.data, selection=selection), earlier=prepared)
+    if prepared.selection_fault:
+        raise Refusal(
+            f"The project's selection does not fit its data. {prepared.selection_fault} Give another (--only)."
+        )
     return prepared

@@ -26,12 +26,13 @@ def print_summary(contents: Contents) -> None:
     if overview := contents.overview:
         answer = overview.views[0].page(**contents.choices_for(overview.views[0]))
         cautions = (f"Caution: {note.text}" for note in answer.notes)
-        _print_section(answer.title, [*answer.reading, *cautions, *answer.advice])
+        _print_section(answer.title, [overview.about, *answer.reading, *cautions, *answer.advice])
         if len(overview.views) > 1 and list(overview.reading) != list(answer.reading):
             _print_section("All species", overview.reading)
     for outcome in contents.outcomes:
         if result := outcome.result:
-            _print_section(outcome.title, result.reading)
+            about = "" if overview and overview.about == result.about else result.about
+            _print_section(outcome.title, [about, *result.reading])
             if len(result.estimates):
                 _print_table(readable(result.estimates.head(_MOST_ROWS), METHODS[result.method].quantities))
             if (more := len(result.estimates) - _MOST_ROWS) > 0:
@@ -50,7 +51,7 @@ def print_methods() -> None:
 
 def _print_section(title: str, paragraphs: Sequence[str]) -> None:
     print(f"\n{title}\n{'=' * min(len(title), _WIDTH)}")
-    for paragraph in paragraphs:
+    for paragraph in filter(None, paragraphs):
         print(textwrap.fill(paragraph, _WIDTH))
 
 

@@ -114,9 +114,12 @@ class Exporting:
     def _prepared(self) -> Prepared | None:
         """The data as read, or None once the user has been told why not."""
         workspace = self._workspace
-        if workspace.prepared and workspace.prepared.data == workspace.project.data:
+        if not (workspace.prepared and workspace.prepared.data == workspace.project.data):
+            workspace.tell("The sheets are still being read. Export when that is done.", "caution")
+        elif fault := workspace.prepared.selection_fault:
+            workspace.tell(f"{fault} Change the selection in the Estimators tab.", "caution")
+        else:
             return workspace.prepared
-        workspace.tell("The sheets are still being read. Export when that is done.", "caution")
         return None
 
     def _results(self) -> Gather | None:
@@ -134,7 +137,7 @@ class Exporting:
         else:
             from app.export.report import gather
 
-            return partial(gather, prepared, workspace.results, workspace.project.question)
+            return partial(gather, prepared, workspace.results, workspace.project)
         return None
 
 
@@ -171,7 +174,7 @@ def _census(prepared: Prepared, progress: Progress) -> bytes:
     from app.export.census import write_census
 
     text = io.StringIO()
-    write_census(prepared.study, text)
+    write_census(prepared.selected, text)
     return text.getvalue().encode("utf-8-sig")  # Excel needs the mark to read accents
 
 
@@ -180,7 +183,7 @@ def _histories(prepared: Prepared, progress: Progress) -> bytes:
     from estimators import AnalysisError
 
     try:
-        return history_archive(prepared.study)
+        return history_archive(prepared.selected)
     except AnalysisError as error:
         raise FileError(str(error)) from None
 

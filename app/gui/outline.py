@@ -186,5 +186,5 @@ def _missing(
 ) -> list[tuple[Item, str]]:
     if not (items := [item for item in project.outline if item.part in _FROM_RESULTS]):
         return []
-    contents = gather(prepared, outcomes, project.question)
+    contents = gather(prepared, outcomes, project)
     return [(item, found.reason) for item in items if isinstance(found := find(item, contents), Missing)]

@@ -74,7 +74,7 @@ class MainWindow(QMainWindow):
                 text, "caution", [("Recover it", partial(self._recover, spare)), ("Discard it", spare.discard)]
             )
         # After the first paint, which loading the science would otherwise slow.
-        QTimer.singleShot(50, self, workspace.run_again)
+        QTimer.singleShot(50, self, workspace.resume)
         self._builder = QTimer(self, interval=80)
         self._builder.timeout.connect(self._build_ahead)
         self._builder.start()

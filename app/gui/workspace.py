@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 OVERVIEW = ""
 """Stands for the overview wherever an analysis is named."""
+_NOTHING_COMPARED: tuple[object, ...] = ([], None, None)
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class Workspace(QObject):
         self.workers: list[Worker] = []
         self._worker = self.new_worker(self.cancel)
         self._working_on: object = None
-        self._compared: tuple[list[Outcome], tuple[str, str] | None] = ([], None)
+        self._compared: tuple[object, ...] = _NOTHING_COMPARED
         self._after_check: Callable[[], None] | None = None
         self._interim: deque[Outcome] = deque(maxlen=1)
         self._watch = QTimer(self, interval=200)
@@ -111,10 +112,10 @@ class Workspace(QObject):
     def begin(self, saved: Saved, project: Project | None = None) -> None:
         """Start afresh on what a file holds or, after a recovery, on a later `project`."""
         self.history, self.saved = History(project or saved.project), saved
-        self.prepared, self.outcomes, self.overview, self._compared = None, {}, None, ([], None)
+        self.prepared, self.outcomes, self.overview, self._compared = None, {}, None, _NOTHING_COMPARED
         self._working_on = self._after_check = None
         self.begun.emit()
-        self.run_again()
+        self.resume()
 
     def edit(self, label: str, project: Project) -> None:
         """`label` completes "Undo …"."""
@@ -143,7 +144,9 @@ class Workspace(QObject):
             self._after_check = partial(self.run, analyses, show, label, **changes)
             self.check_wanted.emit()
             return
-        project = replace(self.project, **changes)
+        from app.project.asking import with_attempts
+
+        project = with_attempts(replace(self.project, **changes), analyses)
         for analysis in analyses:
             project = project.with_analysis(replace(analysis, chosen=True))
             if analysis.id in self.outcomes and not self.outcomes[analysis.id].result:
@@ -154,7 +157,14 @@ class Workspace(QObject):
             self.result_wanted.emit(show)
 
     def run_again(self) -> None:
-        """Bring every result up to date."""
+        """Bring every result up to date, which may put the question to a new selection."""
+        if self.outcomes:
+            from app.project.asking import with_attempts
+
+            self.history = self.history.amended(with_attempts(self.project, self.project.chosen))
+        self.resume()
+
+    def resume(self) -> None:
         self.waiting = [analysis.id for analysis in self.project.chosen]
         self._advance()
 
@@ -186,7 +196,7 @@ class Workspace(QObject):
 
     def _advance(self) -> None:
         """Start whatever comes next: the reading, then each analysis, then the overview."""
-        project, prepared, compared = self.project, self.prepared, (self.results, self.project.question)
+        project, prepared, compared = self.project, self.prepared, self._to_compare
         if self._after_check and not awaits_check(project):
             QTimer.singleShot(0, self, self._after_check)
             self._after_check = None
@@ -204,11 +214,17 @@ class Workspace(QObject):
             self._watch.start()
             self._start((prepared, analysis), "Computing", work, self._take_outcome)
         elif compared != self._compared:
-            self._start(compared, "Comparing the methods", partial(_compare, *compared), self._take_overview)
+            self._start(
+                compared, "Comparing the methods", partial(_compare, self.results, project), self._take_overview
+            )
         else:
             self._worker.cancel()
             self._working_on = None
         self.changed.emit()
+
+    @property
+    def _to_compare(self) -> tuple[object, ...]:
+        return self.results, self.project.question, self.project.tried
 
     def _needs_running(self, identity: str) -> bool:
         outcome = self.outcomes.get(identity)
@@ -252,7 +268,7 @@ class Workspace(QObject):
         if isinstance(overview, BaseException):
             self.report(overview)
         self.overview = None if isinstance(overview, BaseException) else overview
-        self._compared = self.results, self.project.question
+        self._compared = self._to_compare
 
 
 # These run in the worker's thread, which has the science loaded. A fault comes back as a value, so that the
@@ -285,12 +301,10 @@ def _compute(
         return Outcome(analysis, prepared.data, None, log_fault(error))
 
 
-def _compare(
-    outcomes: Sequence[Outcome], question: tuple[str, str] | None, progress: Progress
-) -> Result | BaseException | None:
+def _compare(outcomes: Sequence[Outcome], project: Project, progress: Progress) -> Result | BaseException | None:
     from app.project.outcomes import overview
 
     try:
-        return overview(outcomes, question)
+        return overview(outcomes, project)
     except Exception as error:
         return error

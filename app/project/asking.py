@@ -1,10 +1,11 @@
 """Putting the user's question to a project: which analyses answer it, and how its tests are corrected."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from app.project.model import Analysis, Project
+from app.project.model import Analysis, Attempt, Project
 from estimators import METHODS, Study
+from estimators._verdicts.names import members
 from estimators._verdicts.question import SPECIES_OPTIONS, THE_OTHERS, options_for
 from estimators._verdicts.verdict import Pair
 
@@ -22,6 +23,24 @@ def asked(project: Project, study: Study, pair: Pair | None) -> tuple[Project, l
     if THE_OTHERS not in pair and any(each.id in suited and _is_scan(each, study) for each in project.chosen):
         return project, [analysis for analysis in _scans(project, study) if analysis.id in suited]
     return replace(project, question=None if THE_OTHERS in pair else pair), analyses
+
+
+def with_attempts(project: Project, analyses: Iterable[Analysis]) -> Project:
+    """The project that remembers what these analyses ask."""
+    attempts, selection = list(project.attempts), tuple(sorted(project.data.selection))
+    for analysis in analyses:
+        if analysis.method not in METHODS or not METHODS[analysis.method].basis or analysis.is_copy:
+            continue
+        focal, competitors = (_named(analysis.options.get(name)) for name in SPECIES_OPTIONS)
+        named = focal | competitors
+        if project.question and focal and named <= {name for each in project.question for name in members(each)}:
+            named = set(project.question)  # an experiment is asked about its responder alone
+        attempts.append(Attempt(tuple(sorted(named)) if focal and len(named) == 2 else (), selection))
+    return replace(project, attempts=tuple(dict.fromkeys(attempts)))
+
+
+def _named(option: str | Iterable[str] | None) -> set[str]:
+    return set(map(str.strip, option.split(",")) if isinstance(option, str) else option or ())
 
 
 def _is_scan(analysis: Analysis, study: Study) -> bool:

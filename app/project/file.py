@@ -17,15 +17,16 @@ from app import __version__
 from app.project.assignments import Assignments
 from app.project.decoding import decoded
 from app.project.locations import SOURCES, file_name
-from app.project.model import Analysis, Data, Project
+from app.project.model import Analysis, Attempt, Data, Project
 from app.project.outline import STANDARD, Outline
 from app.project.writing import FileError, is_same_file, protect_sources, write_file
 from app.sheets.choices import Choices, Source
 
 SUFFIX = ".sympatry"
-FORMAT = 2
+FORMAT = 3
 MIGRATIONS: Mapping[int, Callable[[dict[str, Any]], dict[str, Any]]] = {
     1: lambda manifest: manifest | {"question": None, "outline": list(map(asdict, STANDARD)), "checked": ""},
+    2: lambda manifest: manifest | {"selection": [], "attempts": _first_attempt(manifest["question"])},
 }
 """For each earlier format, the function that turns its project.json into that of the next."""
 
@@ -58,8 +59,7 @@ class Saved:
 
     def recorded_for(self, data: Data, analysis: Analysis) -> Recorded | None:
         """The saved estimates, if they are of this very analysis of these very data."""
-        same = data == self.project.data and analysis.options == self.project.analysis(analysis.id).options
-        return self.recorded.get(analysis.id) if same else None
+        return self.recorded.get(analysis.id) if self.project.would_repeat(analysis, data) else None
 
 
 def is_project(path: Path) -> bool:
@@ -146,10 +146,12 @@ def _packed(project: Project, recorded: Mapping[str, Recorded], folder: Path) ->
         "sources": [_entry(source, folder) for source in data.sources],
         "choices": asdict(data.choices),
         "assignments": asdict(data.assignments),
+        "selection": data.selection,
         "analyses": [asdict(analysis) for analysis in project.analyses],
         "question": project.question,
         "outline": [asdict(item) for item in project.outline],
         "checked": project.checked,
+        "attempts": [asdict(attempt) for attempt in project.attempts],
         "estimates": [{"analysis": analysis, "sympatry": held.version} for analysis, held in recorded.items()],
     }
     content = io.BytesIO()
@@ -197,7 +199,12 @@ def _unpacked(archive: zipfile.ZipFile, path: Path) -> tuple[Project, dict[str, 
     for index, entry in enumerate(entries):
         content = archive.read(f"sources/{index}")
         sources.append(Source(decoded(str, entry["name"]), content, _located(entry, content, path.parent, entries)))
-    data = Data(tuple(sources), decoded(Choices, manifest["choices"]), decoded(Assignments, manifest["assignments"]))
+    data = Data(
+        tuple(sources),
+        decoded(Choices, manifest["choices"]),
+        decoded(Assignments, manifest["assignments"]),
+        decoded(tuple[str, ...], manifest["selection"]),
+    )
     recorded = {
         entry["analysis"]: Recorded(archive.read(f"estimates/{index}.csv"), decoded(str, entry["sympatry"]))
         for index, entry in enumerate(manifest["estimates"])
@@ -208,8 +215,13 @@ def _unpacked(archive: zipfile.ZipFile, path: Path) -> tuple[Project, dict[str, 
         decoded(tuple[str, str] | None, manifest["question"]),
         decoded(Outline, manifest["outline"]),
         decoded(str, manifest["checked"]),
+        decoded(tuple[Attempt, ...], manifest["attempts"]),
     )
     return project, recorded
+
+
+def _first_attempt(question: list[str] | None) -> list[dict[str, Any]]:
+    return [{"species": sorted(question)}] if question else []
 
 
 def _fingerprint(content: bytes) -> str:

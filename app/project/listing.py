@@ -7,7 +7,7 @@ from app import __version__
 from app.project.outcomes import Outcome
 from app.project.prepared import Prepared
 from app.sheets.problems import Severity
-from estimators import Level, Note, Result
+from estimators import Level, Note, Result, Selection
 
 MethodNote = tuple[str | None, Note]
 """A note, and the method that gave it if any did."""
@@ -22,6 +22,8 @@ def data_notes(prepared: Prepared) -> Iterator[MethodNote]:
         level = Level.INFO if problem.severity is Severity.INFO else Level.CAUTION
         yield None, Note(problem.code, problem.message, level)
     yield from ((None, note) for note in prepared.notes)
+    if prepared.data.selection and not prepared.selection_fault:
+        yield None, Note("selection", Selection(*prepared.data.selection).describe(prepared.study), Level.INFO)
 
 
 def result_notes(outcomes: Sequence[Outcome]) -> Iterator[MethodNote]:
@@ -44,10 +46,17 @@ def as_json(outcomes: Sequence[Outcome], overview: Result | None, notes: Sequenc
         "estimates": estimates,
         "notes": [{"code": n.code, "level": n.level, "method": method, "text": n.text} for method, n in notes],
         "analyses": [
-            {"analysis": name, "method": r.method, "options": dict(r.options), "reading": list(r.reading)}
+            {
+                "analysis": name,
+                "method": r.method,
+                "options": dict(r.options),
+                "reading": list(r.reading),
+                "about": r.about,
+            }
             for name, r in results.items()
         ],
         "verdicts": overview.verdicts.to_dict("records") if overview else [],
         "overview": list(overview.reading) if overview else [],
+        "about": overview.about if overview else "",
     }
     return json.dumps(document, ensure_ascii=False, allow_nan=False)

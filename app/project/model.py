@@ -22,6 +22,12 @@ class Data:
     sources: tuple[Source, ...] = ()
     choices: Choices = field(default_factory=Choices)
     assignments: Assignments = field(default_factory=Assignments)
+    selection: tuple[str, ...] = ()
+    """The conditions of an `estimators.Selection`."""
+
+    def seen_by(self, analysis: "Analysis") -> "Data":
+        """A kept copy keeps its own selection."""
+        return replace(self, selection=analysis.selection) if analysis.is_copy else self
 
     @property
     def example(self) -> Example | None:
@@ -65,6 +71,12 @@ class Analysis:
     chosen: bool = True
     """False while its options have been touched but it has not been run."""
     name: str = ""
+    selection: tuple[str, ...] = ()
+    """For a kept copy, the selection at the time."""
+
+    @property
+    def is_copy(self) -> bool:
+        return self.id != self.method
 
     def __post_init__(self) -> None:
         """JSON has one kind of sequence, and a project must equal itself when it is opened again."""
@@ -73,14 +85,37 @@ class Analysis:
 
 
 @dataclass(frozen=True)
+class Attempt:
+    """A question that has been put to the data."""
+
+    species: tuple[str, ...]
+    """A pair, in alphabetical order; none for a scan."""
+    selection: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Project:
     data: Data = field(default_factory=Data)
     analyses: tuple[Analysis, ...] = ()
     question: tuple[str, str] | None = None
-    """The pair of species that the user named beforehand. None is a scan of the whole community."""
+    """The pair of species that the user asked about. None is a scan of the whole community."""
     outline: Outline = STANDARD
     checked: str = ""
     """A digest of the sources that the user passed in “Check your study”."""
+    attempts: tuple[Attempt, ...] = ()
+    """Every different one, the first first."""
+
+    @property
+    def tried(self) -> tuple[int | None, int] | None:
+        """As `estimators.compare` takes it: None while the question is the first that was asked."""
+        now = Attempt(tuple(sorted(self.question or ())), tuple(sorted(self.data.selection)))
+        attempts = self.attempts
+        pairs, selections = {each.species for each in attempts}, {each.selection for each in attempts}
+        # A scan allows for every pair, so only other selections are more than it has counted.
+        scanned_alike = () in pairs and not self.question and len(selections) == 1
+        if len(attempts) < 2 or scanned_alike or (self.question and attempts[0] == now):
+            return None
+        return None if () in pairs else len(pairs), len(selections)
 
     @property
     def chosen(self) -> tuple[Analysis, ...]:
@@ -89,6 +124,11 @@ class Project:
     def analysis(self, identity: str) -> Analysis:
         """A kept copy, or a method's own analysis, which exists whether or not it has been touched."""
         return next((a for a in self.analyses if a.id == identity), Analysis(identity, identity, chosen=False))
+
+    def would_repeat(self, analysis: Analysis, data: Data) -> bool:
+        """Whether its own analysis of that id has these options, and sees these data."""
+        own = self.analysis(analysis.id)
+        return own.options == analysis.options and self.data.seen_by(own) == data.seen_by(analysis)
 
     def with_outline(self, outline: Outline) -> "Project":
         return replace(self, outline=outline)
@@ -106,10 +146,12 @@ class Project:
         """Keep an analysis as it is, so that the method can be run again with other options. The copy comes last."""
         analysis, taken = self.analysis(identity), {a.id for a in self.analyses}
         free = next(copy for number in count(2) if (copy := f"{analysis.method}-{number}") not in taken)
-        return self.with_analysis(replace(analysis, id=free, name=name))
+        return self.with_analysis(
+            replace(analysis, id=free, name=name, selection=self.data.seen_by(analysis).selection)
+        )
 
     def without_result(self, identity: str) -> "Project":
         analysis = self.analysis(identity)
-        if analysis.id == analysis.method:
+        if not analysis.is_copy:
             return self.with_analysis(replace(analysis, chosen=False))
         return replace(self, analyses=tuple(a for a in self.analyses if a.id != identity))

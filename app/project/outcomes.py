@@ -11,7 +11,9 @@ import estimators
 from app.project.file import Recorded, Saved
 from app.project.model import Analysis, Data, Project
 from app.project.prepared import Prepared
-from estimators import METHODS, AnalysisError, Note, Page, Progress, Result, Table, View
+from app.sheets.choices import Choices
+from app.sheets.decisions import decisions
+from estimators import METHODS, AnalysisError, Note, Page, Progress, Result, Selection, Table, View
 from estimators._output.estimates import NUMBERS, labels_of, readable
 from estimators.text import counted
 
@@ -34,8 +36,7 @@ class Outcome:
         return title_of(self.analysis)
 
     def is_current(self, project: Project) -> bool:
-        same = self.data == project.data and self.analysis.options == project.analysis(self.analysis.id).options
-        return same and not self.is_interim
+        return project.would_repeat(self.analysis, self.data) and not self.is_interim
 
 
 def title_of(analysis: Analysis) -> str:
@@ -52,15 +53,27 @@ def compute(
     """Run an analysis. `recorded` is what the same analysis of the same data gave when the project was saved."""
     watch = (lambda result: interim(Outcome(analysis, prepared.data, result, is_interim=True))) if interim else None
     try:
-        result = estimators.run(analysis.method, prepared.study, progress=progress, interim=watch, **analysis.options)
+        selection = Selection(*prepared.data.seen_by(analysis).selection)
+        result = estimators.run(
+            analysis.method, prepared.study, selection=selection, progress=progress, interim=watch, **analysis.options
+        )
     except AnalysisError as error:
         return Outcome(analysis, prepared.data, None, str(error))
+    filters = (f"{each.text}." for each in decisions(Choices(filters=prepared.data.choices.filters)))
+    result = replace(result, about=" ".join([result.about, *filters]).strip())
     return Outcome(analysis, prepared.data, _checked(result, recorded) if recorded else result)
 
 
-def overview(outcomes: Sequence[Outcome], question: tuple[str, str] | None = None) -> Result | None:
+def weighed(outcomes: Sequence[Outcome], project: Project) -> list[Outcome]:
+    """Those that feed the verdicts: no kept copy, and none of an earlier selection once there is one of the present."""
+    own = [outcome for outcome in outcomes if not outcome.analysis.is_copy]
+    return [outcome for outcome in own if outcome.data.selection == project.data.selection] or own
+
+
+def overview(outcomes: Sequence[Outcome], project: Project) -> Result | None:
     """The methods side by side, where any of them speaks of a pair of species."""
-    return estimators.compare([outcome.result for outcome in outcomes if outcome.result], pair=question)
+    results = [outcome.result for outcome in weighed(outcomes, project) if outcome.result]
+    return estimators.compare(results, pair=project.question, tried=project.tried)
 
 
 def records(project: Project, outcomes: Sequence[Outcome], saved: Saved) -> dict[str, Recorded]:

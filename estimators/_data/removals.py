@@ -89,6 +89,11 @@ def infer_removal(
 
     declared: the user says that these treatments are removals, whatever they are called.
     """
+    if (everyone := study._everyone) is not study:
+        # What was removed is a fact about all the animals. Without it in view, some bystander would take the blame.
+        found = infer_removal(everyone, treated, controls, species, before, sessions, declared=declared)
+        removed, responders = (tuple(filter(study.species.__contains__, n)) for n in (found.species, found.responders))
+        return replace(found, species=removed, responders=responders if removed else ())
     # The window asks whether the method is ready at every edit, so each answer is kept with its study.
     key = (tuple(treated), tuple(controls), tuple(species or ()), tuple(before), tuple(sessions or study.sessions))
     answers = _visits(study).inferred

@@ -11,6 +11,7 @@ import pandas as pd
 
 from estimators._data.densities import NO_TRAPPING, Densities, Scale, densities
 from estimators._stats.two_way import Clusters
+from estimators._study.occupancy import open_share
 from estimators._text.words import listed
 from estimators.method import Kind, Option
 from estimators.result import Level, Note
@@ -48,7 +49,6 @@ PAIRINGS = Option(
 TOO_FULL = 1.7
 """The mean saturation, reached when about 70% of the traps are full, above which its correction is unreliable."""
 _ENOUGH = 3
-_MISCOUNTED = 0.05
 _FULLEST = 0.95
 _NO_ROWS = np.empty(0, dtype=int)
 
@@ -111,16 +111,12 @@ class Counts:
 
         It is 1 where that is not known, is already allowed for, or cannot apply.
         """
-        none = np.ones(len(self.effort))
-        if self.study.densities or self.scale.estimated or np.isnan(self.effort).any():
-            return none
+        unknown = self.study.densities or np.isnan(self.effort).any()
+        if unknown or self.scale.estimated or not self.study._occupancy.may_fill:
+            return np.ones(len(self.effort))
         census = self.study.census(self.by)
-        caught = census.units[list(self.by)].assign(caught=census.counts.sum(axis=1))
-        full = self.table.units.merge(caught, how="left", on=list(self.by))["caught"].to_numpy() / self.effort
-        if np.mean(full > 1) > _MISCOUNTED:  # these traps hold several animals at once
-            return none
-        full = full.clip(1e-9, _FULLEST)
-        return -np.log1p(-full) / full
+        full = self.table.units.merge(census.units[list(self.by)].assign(full=census._full), "left", list(self.by))
+        return 1 / open_share(full["full"].to_numpy().clip(max=_FULLEST))
 
     @cached_property
     def elasticity(self) -> Mapping[str, float]:
@@ -128,9 +124,10 @@ class Counts:
         whole = dict.fromkeys(self.values, 1.0)
         if self.scale.measure != "individuals":
             return whole
-        tagged = self.study.captures[self.study.captures["tag"] != ""]
-        session = self.study.units["session"].cat.codes.to_numpy()[tagged["unit"]]
-        once = tagged.groupby(["species", "tag", session], observed=True)["count"].sum() == 1
+        animal = self.study._identity.animal
+        tagged = self.study.captures.loc[animal >= 0, ["species", "unit", "count"]]
+        session = self.study._session_of_unit[tagged["unit"]]
+        once = tagged.groupby(["species", animal[animal >= 0], session], observed=True)["count"].sum() == 1
         return whole | {str(name): share for name, share in once.groupby("species", observed=True).mean().items()}
 
 

@@ -53,7 +53,7 @@ def _complete_counts(study: Study, options: Mapping[str, Any]) -> tuple[Study, t
     kept = ~np.isin(np.arange(len(study.units)), costly["unit"])
     complete = study._subset(kept)
     partial = complete.uncounted["species"].unique().tolist()
-    captures = complete.captures[~complete.captures["species"].isin(partial)].reset_index(drop=True)
+    complete = complete._counting(~complete.captures["species"].isin(partial).to_numpy())
 
     notes = []
     if len(costly):
@@ -63,4 +63,4 @@ def _complete_counts(study: Study, options: Mapping[str, Any]) -> tuple[Study, t
     if partial and is_open:
         text = f"{listed(partial)}: left out, as the count is not known in most places. Choose a species to analyse it."
         notes.append(Note("species_seldom_counted", text))
-    return replace(complete, captures=captures, uncounted=gaps[:0]), tuple(notes)
+    return replace(complete, uncounted=gaps[:0]), tuple(notes)

@@ -24,9 +24,10 @@ SESSIONS = Option(
     "sessions",
     Kind.MANY,
     "Sessions",
-    "The trapping sessions to use.",
+    "For this method alone. The menus beside the question choose sessions for every method.",
     choices=lambda study: study.sessions,
-    automatic="All sessions",
+    automatic="All that are selected",
+    advanced=True,
 )
 MEASURE = Option(
     "measure",

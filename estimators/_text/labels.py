@@ -1,7 +1,8 @@
 """Ordering and matching of the names of sessions, sites, habitats and species."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,34 @@ def natural_order(labels: Iterable[str]) -> tuple[str, ...]:
 def folded(label: str) -> str:
     """A label without the differences of case and spacing that never distinguish two things."""
     return " ".join(label.split()).casefold()
+
+
+def matching(text: str, offered: Sequence[str]) -> str | None:
+    return text if text in offered else next((label for label in offered if folded(label) == folded(text)), None)
+
+
+def items_of(value: Any, offered: Sequence[str] = ()) -> list[Any]:
+    """The items of a list, or of comma-separated text in which an offered label may itself hold commas."""
+    if not isinstance(value, str):
+        return list(value) if hasattr(value, "__iter__") else [value]
+    pieces, items = value.split(","), []
+    while pieces:
+        spans = range(min(len(pieces), 4), 1, -1)
+        taken = next((span for span in spans if matching(",".join(pieces[:span]), offered)), 1)
+        items.append(",".join(pieces[:taken]).strip())
+        del pieces[:taken]
+    return [item for item in items if item]
+
+
+def run_of(first: str, last: str, offered: Sequence[str]) -> list[str]:
+    """The labels from one to another. Numbered ends need not be labels themselves: a session may have been missed."""
+    start, stop = matching(first, offered), matching(last, offered)
+    if start and stop:
+        return list(offered[offered.index(start) : offered.index(stop) + 1])
+    try:
+        return [label for label in offered if float(first) <= float(label) <= float(last)]
+    except ValueError:
+        return []
 
 
 def as_labels(values: pd.Series) -> pd.Series:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from estimators._study.selection import within_sessions
 from estimators._text.words import listed
 from estimators._verdicts.chance_button import joint_chance_action
 from estimators._verdicts.description import Catches
@@ -89,8 +90,12 @@ class _Answer:
 
     @cached_property
     def catches(self) -> Catches | None:
-        study = self.weighing.sources[0].result.study
-        return catches if study and not self._same and (catches := Catches(study, self.pair)).exist else None
+        """In the sessions that the verdict rests on."""
+        result = (self.directions[0].deciding.source if self.directions else self.weighing.sources[0]).result
+        if not result.study or self._same:
+            return None
+        catches = Catches(within_sessions(result.study, result.options.get("sessions")), self.pair)
+        return catches if catches.exist else None
 
     def reading(self, *, with_densities: bool = False) -> list[str]:
         facts = " ".join(self.catches.sentences) if self.catches else ""
@@ -251,9 +256,17 @@ class _Answer:
         if not count:
             return ""
         tests = "test" if count == 1 else f"{count:,} tests"
-        if self.weighing.was_named(verdict.focal, verdict.competitor):
+        named = self.weighing.was_named(verdict.focal, verdict.competitor)
+        scanned = self.weighing.is_scan and count > 1 and not named
+        if tried := self.weighing.tried:
+            allowed = f"the {tests} of this scan" if scanned else f"the {tests} of this question"
+            return (
+                f"So far {tried} have been tried. The verdict allows only for {allowed}, and the more that are tried, "
+                "the likelier it is that one stands out by chance."
+            )
+        if named:
             return f"This pair was named beforehand, so the verdict allows only for its own {tests}."
-        if self.weighing.is_scan and count > 1:
+        if scanned:
             return f"This pair comes from a scan of the community, so the verdict allows for all {tests}."
         return f"Only this pair was tested, and the verdict allows for its {tests}."
 

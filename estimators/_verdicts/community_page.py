@@ -36,7 +36,10 @@ def community_reading(weighing: Weighing) -> list[str]:
     rest = list(footing(verdicts))
     if weighing.question and verdicts:
         named = " and ".join(map(verdicts[0].names, weighing.question))
-        rest.append(f"{named} were named beforehand, so their verdicts allow for fewer tests than the others'.")
+        how = "asked about by themselves" if weighing.tried else "named beforehand"
+        rest.append(f"{named} were {how}, so their verdicts allow for fewer tests than the others'.")
+    if weighing.tried:
+        rest.append(f"So far {weighing.tried} have been tried, and the verdicts do not allow for that.")
     if verdicts and not effects:
         rest.append(verdicts[0].basis.remedy)
     if verdicts:

@@ -7,12 +7,13 @@ import pandas as pd
 
 from estimators._output.estimates import estimate_table
 from estimators._text.labels import natural_order
+from estimators._text.words import listed
 from estimators._verdicts.answer_page import answer_page, answer_reading
 from estimators._verdicts.community_page import community_page, community_reading, verdict_rows
 from estimators._verdicts.eligibility import animals_of
 from estimators._verdicts.names import members
 from estimators._verdicts.verdict import Pair
-from estimators._verdicts.weighing import CENSUS_SHARE, Weighing
+from estimators._verdicts.weighing import CENSUS_SHARE, Tried, Weighing
 from estimators.method import Method
 from estimators.result import Result, Selector, View
 
@@ -26,16 +27,20 @@ _REFERENCES = {
 """The correction of an experiment, and that of a census."""
 
 
-def weighing_of(results: Sequence[Result], methods: Mapping[str, Method], pair: Pair | None = None) -> Weighing:
+def weighing_of(
+    results: Sequence[Result], methods: Mapping[str, Method], pair: Pair | None = None, tried: Tried | None = None
+) -> Weighing:
     """At the strictest confidence level of those that give verdicts."""
     judging = [result for result in results if result.method in methods and methods[result.method].basis]
     confidence = max((result.options.get("confidence", 0.95) for result in judging), default=0.95)
-    return Weighing(results, methods, 1 - confidence, pair)
+    return Weighing(results, methods, 1 - confidence, pair, tried)
 
 
-def overview(results: Sequence[Result], methods: Mapping[str, Method], pair: Pair | None = None) -> Result | None:
+def overview(
+    results: Sequence[Result], methods: Mapping[str, Method], pair: Pair | None = None, tried: Tried | None = None
+) -> Result | None:
     """It makes no estimates of its own; its `data` is the table of verdicts."""
-    weighing = weighing_of(results, methods, pair)
+    weighing = weighing_of(results, methods, pair, tried)
     if not (species := _species(weighing)):
         return None
     leading = [{"focal": focal, "competitor": competitor} for focal, competitor in _leading(weighing, species)]
@@ -55,9 +60,19 @@ def overview(results: Sequence[Result], methods: Mapping[str, Method], pair: Pai
         views=views,
         data=partial(verdict_rows, weighing),
         study=next((result.study for result in results if result.study), None),
+        about=_about(weighing),
         references=sorted({_REFERENCES[source.verdicts.basis.experimental] for source in weighing.sources}),
         verdicts=_for_programs(weighing),
     )
+
+
+def _about(weighing: Weighing) -> str:
+    alike: dict[str, list[str]] = {}
+    for source in weighing.sources:
+        alike.setdefault(source.result.about, []).append(source.name)
+    if len(alike) == 1:
+        return next(iter(alike))
+    return " ".join(f"{listed(names)}: {about[:1].lower()}{about[1:]}" for about, names in alike.items() if about)
 
 
 def _for_programs(weighing: Weighing) -> pd.DataFrame:
@@ -94,7 +109,9 @@ def _leading(weighing: Weighing, species: Sequence[str]) -> list[Pair]:
 
 def _description(weighing: Weighing) -> str:
     kinds = {source.verdicts.basis.experimental for source in weighing.sources}
-    level, scope = 100 * weighing.alpha, "the pair named beforehand" if weighing.question else "all pairs of species"
+    level, scope = 100 * weighing.alpha, "all pairs of species"
+    if weighing.question:
+        scope = "this pair" if weighing.tried else "the pair named beforehand"
     parts = ["Verdicts rested on each method's estimate over all sessions; coefficients were not combined."]
     if True in kinds:
         parts.append(
@@ -109,4 +126,6 @@ def _description(weighing: Weighing) -> str:
         )
     if len(kinds) == 2:
         parts.append("Where an experiment tested a pair, it alone decided.")
+    if weighing.tried:
+        parts.append(f"In all, {weighing.tried} were tried, for which no correction was made.")
     return " ".join(parts)

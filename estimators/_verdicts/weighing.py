@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from estimators._text.words import counted
 from estimators._verdicts.names import members
 from estimators._verdicts.pair import Finding, Verdict
 from estimators._verdicts.verdict import HypothesisTest, Pair, Verdicts, corrected, n_tests
@@ -71,14 +72,31 @@ def _informativeness(finding: Finding) -> int:
     return 3 if finding is Finding.UNKNOWN else 2 if finding is Finding.SMALL else int(finding.is_association)
 
 
+@dataclass(frozen=True)
+class Tried:
+    """How many different pairs, and selections, the user has asked about."""
+
+    pairs: int | None
+    """None after a scan of them all."""
+    selections: int
+
+    def __str__(self) -> str:
+        pairs = "all pairs" if self.pairs is None else counted(self.pairs, "pair")
+        return f"{pairs} of species and {counted(self.selections, 'selection')}"
+
+
 @dataclass(frozen=True, eq=False)
 class Weighing:
-    """question: the pair that was named beforehand, whose tests are corrected among themselves alone."""
+    """question: the pair that was asked about, whose tests are corrected among themselves alone.
+
+    tried: None for the first question put to the data, which alone was named beforehand.
+    """
 
     results: Sequence[Result]
     methods: Mapping[str, Method]
     alpha: float
     question: Pair | None = None
+    tried: Tried | None = None
 
     @cached_property
     def sources(self) -> list[Source]:

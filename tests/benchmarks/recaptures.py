@@ -17,8 +17,8 @@ import pandas as pd
 from estimators import Study, run
 from estimators._data.recaptures.closed import ClosedModels
 from estimators._data.recaptures.histories import Marking
-from estimators._data.recaptures.visits import find_visits
 from estimators._simulation.individuals import GRIDS, Species, simulate
+from estimators._study.visits import visits_of
 from tests.benchmarks.processes import peak_bytes, python, rscript
 
 HISTORIES, NIGHTS = 1_000, 6
@@ -30,7 +30,7 @@ def measure() -> tuple[float, float]:
     caught = caught[caught.any(axis=1)][:HISTORIES]
     animal, night = np.nonzero(caught)
     study = Study.from_tables(pd.DataFrame({"session": 1, "species": "Vole", "tag": animal, "night": night + 1}))
-    histories = Marking(study, find_visits(study)).of("Vole")
+    histories = Marking(study, visits_of(study)).of("Vole")
 
     def ours():
         # Like VGAM, this starts from the histories. The copy has none of the tallies of an earlier round.

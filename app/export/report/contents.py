@@ -7,6 +7,7 @@ from datetime import date
 from importlib.metadata import PackageNotFoundError, version
 
 from app import __version__
+from app.project.model import Project
 from app.project.outcomes import Outcome, overview
 from app.project.prepared import Prepared
 from estimators import METHODS, Method, Page, Result, View
@@ -31,8 +32,8 @@ class Contents:
         return {selector.name: selector.initial or selector.values[0] for selector in view.selectors}
 
 
-def gather(prepared: Prepared, outcomes: Sequence[Outcome], question: tuple[str, str] | None = None) -> Contents:
-    return Contents(prepared, tuple(outcomes), overview(outcomes, question))
+def gather(prepared: Prepared, outcomes: Sequence[Outcome], project: Project | None = None) -> Contents:
+    return Contents(prepared, tuple(outcomes), overview(outcomes, project or Project(prepared.data)))
 
 
 def byline(prepared: Prepared) -> str:

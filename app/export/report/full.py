@@ -40,6 +40,7 @@ def full_report(contents: Contents, progress: Progress | None = None) -> list[Bl
 def _findings(draft: Draft, overview: Result | None, outcomes: Sequence[Outcome], step: Callable[[], None]) -> None:
     draft.chapter("Findings")
     if overview:
+        draft.say(overview.about, style=Style.ASIDE, keep_with_next=True)
         _views(draft, overview, step)
         draft.notes(overview.notes)
         draft.say(overview.description, lead="How the verdicts were reached.")
@@ -74,6 +75,7 @@ def _data(draft: Draft, prepared: Prepared) -> None:
 def _analysis(draft: Draft, outcome: Outcome, result: Result, step: Callable[[], None]) -> None:
     draft.chapter(outcome.title, page_break_before=True)
     draft.say(METHODS[result.method].question, style=Style.QUESTION, keep_with_next=True)
+    draft.say(result.about, style=Style.ASIDE, keep_with_next=True)
     _views(draft, result, step)
     if result.notes:
         draft.section("Cautions and notes")

@@ -40,7 +40,7 @@ def workbook(contents: Contents, progress: Progress | None = None) -> bytes:
     tell(_SHARE_OF_COLLECTING, "Collecting the census")
     if not prepared.study.units.empty:
         about = "Every species in every habitat of every site trapped in a session, zeros included"
-        book.add_table("Census", "", census_table(prepared.study), about, kept=True)
+        book.add_table("Census", "", census_table(prepared.selected), about, kept=True)
     tables = (part for table in provenance.data_tables(prepared) for part in _titled(table))
     book.add_stack("Data used", "", tables, "The files, and what became of their rows", kept=True)
     summary = Sheet("Summary", list(_summary(contents, book.index)), _SUMMARY_WIDTHS)
@@ -152,7 +152,7 @@ def _summary(contents: Contents, index: Sequence[Line]) -> Iterator[Line]:
     prepared = contents.prepared
     yield from (Line([TITLE], CellStyle.TITLE), Line([byline(prepared)]))
     if contents.overview:
-        findings = _labelled("Findings", contents.overview.reading)
+        findings = _labelled("Findings", [contents.overview.about, *contents.overview.reading])
         yield from _section("Overview", [*findings, *_labelled("Methods", [contents.overview.description])])
     for outcome in contents.outcomes:
         yield from _section(outcome.title, _analysis(outcome, prepared.study))
@@ -173,6 +173,7 @@ def _analysis(outcome: Outcome, study: Study) -> Iterator[Line]:
         return
     method = METHODS[result.method]
     yield from _labelled("Question", [method.question])
+    yield from _labelled("About", [result.about])
     yield from _labelled("Findings", result.reading)
     yield from _notes(result.notes)
     yield from _labelled("Methods", [result.description])

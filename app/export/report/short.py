@@ -100,6 +100,8 @@ class _Report:
 
     def _add_answer(self) -> None:
         self._heading("The answer")
+        if self._leading and self._leading[1].about:
+            self.draft.say(self._leading[1].about, style=Style.ASIDE, keep_with_next=True)
         self._add_reading(self._answer.reading[:_MOST_PARAGRAPHS])
         own = self._leading[1].notes if self._leading else ()
         self._add_cautions(_notes_of(self._answer, own), _MOST_CAUTIONS)
@@ -117,6 +119,8 @@ class _Report:
             weighed = any(each.result is result for each in self._answer.evidence) or (
                 leading == OVERVIEW and method and method.basis
             )
+            if outcome.analysis.is_copy:  # it may be of another selection, which a line has no room to say
+                continue
             if not result:
                 findings.setdefault(outcome.analysis.method, (outcome.title, f"Not run. {outcome.refusal}"))
             elif result.reading and outcome.analysis.id != leading and not weighed:

@@ -12,10 +12,14 @@ _MOST_SPECIES = 4
 
 
 def study_sentences(prepared: Prepared) -> Iterator[str]:
-    study = prepared.study
+    study = prepared.selected
     if example := prepared.data.example:
         yield example.introduction
     yield sentence(f"In all: {prepared.reading.summary}")
+    if prepared.data.selection:
+        sizes = [counted(len(study.sessions), "session"), counted(len(study.sites), "site")]
+        sizes += [] if study.densities else [counted(study.captures["count"].sum(), "capture")]
+        yield f"The selection, which is described from here on, has {listed(sizes)}."
     if len(dates := sorted(study.dates[session] for session in study.sessions if session in study.dates)) > 1:
         first, last = (f"{day:%B %Y}" for day in (dates[0], dates[-1]))
         yield f"The sessions were in {first}." if first == last else f"The sessions ran from {first} to {last}."

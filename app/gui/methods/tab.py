@@ -28,9 +28,14 @@ from app.gui.widgets.notice import Notice
 from app.gui.workspace import OVERVIEW, Place
 from app.project.asking import asked
 from app.project.model import Analysis, Project
-from estimators import METHODS, Study
+from app.project.prepared import Prepared, prepare
+from app.project.selecting import Conditions, Offer
+from estimators import METHODS, Progress, Study
 from estimators._verdicts.question import THE_OTHERS
 from estimators._verdicts.verdict import Pair
+
+_Offered = tuple[Study, Offer]
+"""A study, and what it can be selected by."""
 
 _STOPPED = "The sheets need a decision first. See the Data tab."
 
@@ -43,7 +48,8 @@ class EstimatorsTab(Pane):
         self._obstacles: Mapping[str, str | None] = dict.fromkeys(METHODS, "Looking at the data…")
         self._looking, self._asking = self.workspace.new_worker(), self.workspace.new_worker()
         self.workspace.begun.connect(lambda: setattr(self, "_method", ""))
-        self.question = QuestionBar(self._ask, partial(self._ask, None))
+        self.question = QuestionBar(self._ask, partial(self._ask, None), self._select)
+        self._offer = self._no_study, Offer.of(self._no_study)
         self.form: OptionForm | None = None
         self.cards = {m.id: Card(m, partial(self.select, m.id), partial(self._run, m.id)) for m in METHODS.values()}
         cards = scrolling(panel(column(*self.cards.values(), STRETCH, spacing=4)))
@@ -65,25 +71,27 @@ class EstimatorsTab(Pane):
 
     @property
     def _study(self) -> Study:
-        return self.workspace.prepared.study if self.workspace.prepared else self._no_study
+        return self.workspace.prepared.selected if self.workspace.prepared else self._no_study
 
     def select(self, identity: str) -> None:
         self._method = identity
         self.refresh()
 
     def refresh(self) -> None:
-        study, project, prepared = self._study, self.workspace.project, self.workspace.prepared
+        project, prepared = self.workspace.project, self.workspace.prepared
         options = {method: project.analysis(method).options for method in METHODS}
-        if self.is_new("readiness", study, options):
-            look = partial(_look, study, options, bool(prepared and prepared.reading.stops))
+        if prepared and self.is_new("readiness", prepared, options):
+            look = partial(_look, prepared, options, self._offer)
             self._looking.start("", lambda _: look(), self._take_readiness)
+        self.question.show_selection(self._offer[1], project.data.selection)
         if self._method:
             self._show_method()
 
-    def _take_readiness(self, found: tuple[Candidates, Mapping[str, str | None]]) -> None:
-        candidates, self._obstacles = found
+    def _take_readiness(self, found: tuple[Candidates, Mapping[str, str | None], _Offered]) -> None:
+        candidates, self._obstacles, self._offer = found
         if self.is_new("question", candidates, self.workspace.project.question):
             self.question.offer(candidates, self.workspace.project.question)
+        self.question.show_selection(self._offer[1], self.workspace.project.data.selection)
         # With no data, what is left is to plan a study.
         fallback = (
             [method.id for method in METHODS.values() if method.follow_up]
@@ -120,6 +128,9 @@ class EstimatorsTab(Pane):
     def _set_option(self, method: str, name: str, value: Any) -> None:
         self.workspace.edit("changing an option", self.workspace.project.with_option(method, name, value))
 
+    def _select(self, selection: Conditions) -> None:
+        self.workspace.edit_data("changing the selection", replace(self.workspace.project.data, selection=selection))
+
     def _reset_options(self) -> None:
         project = self.workspace.project
         self.workspace.edit(
@@ -135,8 +146,16 @@ class EstimatorsTab(Pane):
             self.workspace.run([analysis], Place(method))
 
     def _ask(self, pair: Pair | None) -> None:
-        project, study = self.workspace.project, self._study
-        self._asking.start("Choosing methods", lambda _: asked(project, study, pair), partial(self._answer, pair))
+        project, earlier = self.workspace.project, self.workspace.prepared
+
+        def choose(progress: Progress) -> tuple[Project, list[Analysis]]:
+            # A click can follow a change of selection before the workspace has applied it.
+            prepared = prepare(project.data, progress, earlier)
+            if prepared.selection_fault:
+                return project, []
+            return asked(project, prepared.selected, pair)
+
+        self._asking.start("Choosing methods", choose, partial(self._answer, pair))
 
     def _answer(self, pair: Pair | None, found: tuple[Project, list[Analysis]]) -> None:
         project, analyses = found
@@ -149,10 +168,10 @@ class EstimatorsTab(Pane):
 
 
 def _look(
-    study: Study, options: Mapping[str, Mapping[str, Any]], stopped: bool
-) -> tuple[Candidates, dict[str, str | None]]:
-    """What can be asked, and what stands in the way of each method."""
-    obstacles = {
-        id: _STOPPED if stopped else method.obstacle(study, options[id], strict=True) for id, method in METHODS.items()
-    }
-    return Candidates.of(study), obstacles
+    prepared: Prepared, options: Mapping[str, Mapping[str, Any]], earlier: _Offered
+) -> tuple[Candidates, dict[str, str | None], _Offered]:
+    """What can be asked, what stands in the way of each method, and what can be selected."""
+    study, barred = prepared.selected, _STOPPED if prepared.reading.stops else prepared.selection_fault
+    obstacles = {id: barred or method.obstacle(study, options[id], strict=True) for id, method in METHODS.items()}
+    offered = earlier if earlier[0] is prepared.study else (prepared.study, Offer.of(prepared.study))
+    return Candidates.of(study), obstacles, offered

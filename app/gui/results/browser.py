@@ -105,7 +105,8 @@ class Browser(QWidget):
             (self._shown[0].notes, partial(self.added.emit, self._shown[1], page)) if self._shown else ((), None)
         )
         holder = self.area.widget() or self
-        self.page = PageView(holder, page, notes, self.window().height() - _CHROME, add)
+        about = self._shown[0].about if self._shown else ""
+        self.page = PageView(holder, page, notes, self.window().height() - _CHROME, add, about)
         self.page.sheets_wanted.connect(self.sheets_wanted)
         self.page.cited.connect(self.cited)
         self.page.followed.connect(self.followed)

@@ -37,7 +37,8 @@ class OptionsPane(Pane):
         if not (self.analysis.value and self.workspace.prepared):
             self._area.hide()
             return
-        analysis, study = self.workspace.project.analysis(self.analysis.value), self.workspace.prepared.study
+        analysis, prepared = self.workspace.project.analysis(self.analysis.value), self.workspace.prepared
+        study = prepared.study if analysis.is_copy else prepared.selected
         if self.is_new("form", analysis.id, study):
             self.form = OptionForm(METHODS[analysis.method], study, partial(self._change, analysis.id), brief=True)
             replace_content(self._area, self.form)

@@ -46,12 +46,14 @@ class PageView(QWidget):
         notes: Sequence[Note] = (),
         room: int = 1000,
         add_to_report: Callable[[Page | Figure | Table], object] | None = None,
+        about: str = "",
     ) -> None:
-        """`notes` are those of the whole result. `room` is the height that can be seen at once."""
+        """`notes` and `about` are those of the whole result. `room` is the height that can be seen at once."""
         super().__init__(parent)
         self.hide()
         self.setObjectName("paper")
         self.page, self.complete, self._add_to_report = page, False, add_to_report
+        self._about = about
         self._figure_height = max(min(_FIGURE_HEIGHT, room - 10), _SMALL_HEIGHT)
         general = (note for note in notes if note.code not in {own.code for own in page.notes})
         self._notes = sorted(dict.fromkeys([*page.notes, *general]), key=lambda note: note.level is Level.INFO)
@@ -112,6 +114,8 @@ class PageView(QWidget):
             add.setProperty("small", True)
             headline.addWidget(add, 0, Qt.AlignmentFlag.AlignTop)
         layout = column(headline, *(Text(text).selectable() for text in rest), spacing=5)
+        if self._about:
+            layout.insertWidget(1, Text(self._about, quiet=True).selectable())
         buttons = [button(action.label, partial(self.asked.emit, action)) for action in page.actions]
         if page.field_sheets:
             buttons.append(

@@ -26,7 +26,7 @@ from app.gui.widgets.dialogs import ask_name
 from app.gui.widgets.notice import Notice
 from app.gui.workspace import OVERVIEW, Place
 from app.project.model import Analysis
-from app.project.outcomes import title_of
+from app.project.outcomes import title_of, weighed
 from estimators import Action, Evidence, Page, Result, Table, View
 from estimators._verdicts.answer_page import view_of_pair
 from estimators.figure import Figure, Link
@@ -97,7 +97,8 @@ class ResultsTab(Pane):
 
     def _is_stale(self, identity: str) -> bool:
         workspace = self.workspace
-        behind = (outcome for outcome in workspace.results if identity in (OVERVIEW, outcome.analysis.id))
+        own = [outcome for outcome in workspace.results if outcome.analysis.id == identity]
+        behind = weighed(workspace.results, workspace.project) if identity == OVERVIEW else own
         return not all(outcome.is_current(workspace.project) for outcome in behind)
 
     def _title(self, identity: str) -> str:
@@ -147,7 +148,9 @@ class ResultsTab(Pane):
         elif stale and running:
             self._banner.addWidget(Notice("This is the earlier result. The new one is on its way."))
         elif stale:
-            text = "This result is out of date: the data or the options have changed since it was computed."
+            text = (
+                "This result is out of date: the data, the selection or the options have changed since it was computed."
+            )
             self._banner.addWidget(Notice(text, "caution", [("Run again", workspace.run_again)]))
 
     def _show_page(self, anything: bool) -> None:
@@ -228,7 +231,10 @@ class ResultsTab(Pane):
         yield "Remove", partial(workspace.edit, "removing a result", workspace.project.without_result(analysis.id))
 
     def _ask_copy(self, analysis: Analysis) -> None:
-        intro = "The copy keeps these options, and stays in the list when you run the method again with others."
+        intro = (
+            "The copy keeps these options and this selection, and stays in the list when you run the method again with "
+            "others. It has no say in the verdicts."
+        )
         ask_name(
             self,
             "Keep a copy",

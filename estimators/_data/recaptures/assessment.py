@@ -5,15 +5,16 @@ from functools import cached_property
 from weakref import WeakKeyDictionary, ref
 
 import numpy as np
+import pandas as pd
 
 from estimators._data.recaptures.closed import ClosedModels
 from estimators._data.recaptures.grids import find_grids, unit_positions
 from estimators._data.recaptures.histories import Marking
 from estimators._data.recaptures.series import Series
 from estimators._data.recaptures.spatial import SpatialDensities, SpatialModels, Tick
-from estimators._data.recaptures.visits import Visits, find_visits
 from estimators._stats.attempts import attempt
 from estimators._stats.inference import Inference, NotEstimable
+from estimators._study.visits import Visits, visits_of
 from estimators.result import Note
 from estimators.study import Study
 
@@ -28,7 +29,7 @@ _STRAY_RECAPTURES = 0.01  # in a study of single nights, fewer recaptures than t
 class Assessment:
     def __init__(self, study: Study) -> None:
         self._reference = ref(study)  # a strong one would keep the study in `_KEPT` for ever
-        self.visits = find_visits(study)
+        self.visits = visits_of(study)
         self.obstacle = _obstacle(study, self.visits)
         """Why nothing can be estimated from recaptures, if so."""
         self._closed: dict[tuple[str, bool], ClosedModels] = {}
@@ -112,7 +113,7 @@ def _ready(study: Study, species: str) -> Assessment | None:
 
 def _obstacle(study: Study, visits: Visits) -> Note | None:
     captures = study.captures
-    tagged = captures["tag"] != ""
+    tagged = study._identity.animal >= 0
     if not tagged.any():
         return Note(
             "no_tags",
@@ -147,6 +148,6 @@ def _recaptures(study: Study, visits: Visits) -> int:
     """How often a tag was caught again on another night of a visit."""
     captures = study.captures
     visit = visits.of_unit[captures["unit"].to_numpy()]
-    usable = (visits.nights[visit] > 1) & (captures["tag"] != "") & (captures["count"] > 0)
-    seen = captures.loc[usable, ["species", "tag", "night"]].assign(visit=visit[usable]).drop_duplicates()
-    return int(seen.duplicated(["visit", "species", "tag"]).sum())
+    seen = pd.DataFrame({"visit": visit, "animal": study._identity.animal, "night": captures["night"].to_numpy()})
+    seen = seen[(visits.nights[visit] > 1) & (seen["animal"] >= 0) & (captures["count"].to_numpy() > 0)]
+    return int(seen.drop_duplicates().duplicated(["visit", "animal"]).sum())

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimators._data.recaptures.visits import Visits
+from estimators._study.visits import Visits
 from estimators.study import Study
 
 _MOST_UNSET = 1.5  # a visit takes its site's whole layout, unless that is so many times larger than what it used

@@ -8,9 +8,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from estimators._data.recaptures.tags import identify
-from estimators._data.recaptures.visits import Visits
-from estimators._study.joins import run_starts
+from estimators._study.animals import COUNTED_BEFORE
+from estimators._study.columns import CAPTURE_COLUMNS
+from estimators._study.joins import group_numbers, run_starts
+from estimators._study.notes import identity_notes
+from estimators._study.visits import Visits
 from estimators._text.words import counted, listed
 from estimators.result import Level, Note
 from estimators.study import Study
@@ -18,7 +20,7 @@ from estimators.study import Study
 
 @dataclass(frozen=True, eq=False)
 class Histories:
-    """One species. An animal is an individual at one visit, so that a survivor is another animal at the next.
+    """One species. An individual is one of the study's animals at one site, and an animal here is one at one visit.
 
     The first seven arrays have a row for each capture of a known animal on a known night, in order of visit, animal and
     night. The last four have one for each visit.
@@ -40,7 +42,7 @@ class Histories:
     unusable: np.ndarray
     """The captures with no tag or no night."""
     individuals: np.ndarray
-    """The distinct tags, and one for each untagged capture that is not marked as a recapture."""
+    """As in a census."""
     known_alive: np.ndarray
     """The individuals, and those caught at the site both earlier and later (Krebs 1966)."""
 
@@ -95,36 +97,33 @@ class Marking:
 
     def __init__(self, study: Study, visits: Visits) -> None:
         self.visits = visits
-        captures = study.captures[study.captures["count"] > 0]
+        caught = study.captures["count"].to_numpy() > 0
+        captures, animal = study.captures.loc[caught, list(CAPTURE_COLUMNS)], study._identity.animal[caught]
         unit = captures["unit"].to_numpy()
         self._species = pd.Index(study.captures["species"].cat.categories)
         species = captures["species"].cat.codes.to_numpy(dtype=int)
         visit, count = visits.of_unit[unit], captures["count"].to_numpy()
         occasion = visits.occasion(visit, captures["night"].to_numpy())
-        tagged, recapture = (captures["tag"] != "").to_numpy(), captures["recapture"].to_numpy()
+        tagged, recapture = animal >= 0, captures["recapture"].to_numpy()
         removed = (captures["removed"] == 1).to_numpy()
         # A new animal that dies in the trap is never tagged, yet its whole history is known.
         known = tagged | (removed & (recapture != 1) & (count == 1) & tagged.any())
-        code = np.where(tagged, captures["tag"].cat.codes.to_numpy(dtype=int), -1 - np.arange(len(unit)))
+        animal = np.where(known & ~tagged, animal.max(initial=0) + 1 + np.arange(len(unit)), animal)
 
         self._catch = self._summed(species, visit, count)
         gaps = study.uncounted[study.uncounted["species"].isin(self._species)]
         self._catch[self._species.get_indexer(gaps["species"]), visits.of_unit[gaps["unit"].to_numpy(int)]] = np.nan
         self._unusable = self._summed(species, visit, count * (~known | (occasion < 0)))
-        self._untagged = self._summed(species, visit, count * (~known & (recapture != 1)))
+        self._untagged = self._summed(species, visit, count * (~known & (animal != COUNTED_BEFORE)))
 
-        keys = np.stack([occasion, visit, code, visits.site_numbers[visit], species])[:, known]
-        order = np.lexsort(keys)
-        rows = np.flatnonzero(known)[order]
+        individual = group_numbers([visits.site_numbers[visit], animal])
+        rows = np.lexsort((~removed, occasion, animal, visit, species))
+        rows = rows[known[rows]]
+        tag = np.where(captures["tag"] != "", captures["tag"], captures["second_tag"])
         columns = {"species": species, "visit": visit, "occasion": occasion, "unit": unit, "removed": removed}
-        records = pd.DataFrame({name: values[rows] for name, values in columns.items()}).assign(
-            recapture=recapture[rows], tag=captures["tag"].array[rows], life=run_starts(keys[2:, order])
-        )
-        self._names = study.names
-        individual, self.notes = identify(records, study, visits)
-        order = np.lexsort((~removed[rows], occasion[rows], individual, visit[rows], species[rows]))
-        self._records = {name: values[rows[order]] for name, values in columns.items()}
-        self._records |= {"individual": individual[order], "tag": records["tag"].to_numpy(dtype=object)[order]}
+        columns |= {"individual": individual, "tag": tag}
+        self._records = {name: values[rows] for name, values in columns.items()}
+        self._names, self.notes = study.names, identity_notes(study)
         self._drop_repeats()
         self._histories: dict[str, Histories] = {}
 

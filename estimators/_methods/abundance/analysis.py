@@ -11,6 +11,7 @@ from estimators._methods.abundance.notes import study_notes
 from estimators._methods.abundance.pages import views
 from estimators._methods.abundance.survey import survey
 from estimators._output.estimates import estimate_table
+from estimators._study.selection import within_sessions
 from estimators.method import Progress
 from estimators.result import Result
 from estimators.study import Study
@@ -21,7 +22,7 @@ def missing(study: Study, options: Mapping[str, Any]) -> str | None:
         return NO_TRAPPING
     if study.densities:
         return "It needs the captures of tagged animals, and the data are densities already."
-    if not (study.captures["tag"] != "").any() and study.units["trap_nights"].isna().all():
+    if not study.has_tags and study.units["trap_nights"].isna().all():
         return (
             "It needs tagged animals, and the data have no tags. With the trapping effort, which you can type in the "
             "Data tab, it would at least correct the catch for full traps."
@@ -43,9 +44,7 @@ def abundance(
 ) -> Result:
     progress(0, "Making the capture histories")
     species = focal or [name for name in study.species if name not in study.unidentified] or study.species
-    if sessions:
-        study = study._subset(study.units["session"].isin(sessions).to_numpy())
-    found = survey(study, species, model, share, confidence, progress)
+    found = survey(within_sessions(study, sessions), species, model, share, confidence, progress)
     if found.assessment.obstacle:
         return catch.instead(found, found.assessment.obstacle)
     notes = study_notes(found)

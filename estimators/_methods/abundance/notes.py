@@ -8,10 +8,10 @@ import numpy as np
 from estimators._data.recaptures.assessment import NO_POSITIONS
 from estimators._data.recaptures.closed import ENOUGH_RECAPTURES, Abundances
 from estimators._data.recaptures.spatial import ENOUGH_MOVES, SpatialDensities
-from estimators._data.recaptures.visits import Visits
 from estimators._methods.abundance import checks
 from estimators._methods.abundance.survey import Population, Survey
 from estimators._stats.spatial_capture import natural
+from estimators._study.visits import Visits
 from estimators._text.words import counted, listed, number
 from estimators.result import Level, Note
 

@@ -13,8 +13,8 @@ from estimators._data.recaptures.closed import Abundances, ClosedModels
 from estimators._data.recaptures.histories import Histories
 from estimators._data.recaptures.series import Series
 from estimators._data.recaptures.spatial import SpatialDensities, Tick
-from estimators._data.recaptures.visits import Visits
 from estimators._stats.inference import NotEstimable
+from estimators._study.visits import Visits
 from estimators.method import Progress
 from estimators.study import Study
 

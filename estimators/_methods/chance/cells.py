@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from estimators._study.animals import UNTAGGED
 from estimators.study import Study
 
 _MOST_CATEGORIES = 12
@@ -52,8 +53,8 @@ class Cells:
     """For each animal of the focal species in each cell that caught it, that cell."""
     captures: np.ndarray
     """How often it was counted there."""
-    tag: np.ndarray
-    """The code of its tag; 0 if it has none."""
+    animal: np.ndarray
+    """Its number in the study, or `UNTAGGED`."""
 
     @classmethod
     def of(cls, study: Study, resolution: Resolution, focal: str, competitor: str | None) -> "Cells":
@@ -64,27 +65,28 @@ class Cells:
         pool = _pools(units, resolution)
         cell_of_unit[units.index] = cell = units.groupby([pool, *resolution.place], observed=True).ngroup().to_numpy()
         first = np.unique(cell, return_index=True)[1]
-        records = study.captures.assign(cell=cell_of_unit[study.captures["unit"]]).query("cell >= 0")
+        records = study.captures[["species", "count"]].assign(
+            cell=cell_of_unit[study.captures["unit"]], animal=study._identity.animal
+        )
+        records = records[records["cell"] >= 0]
         rivals = records[records["species"] == competitor]
         competitors = np.bincount(rivals["cell"], rivals["count"], len(first))
-        animals = _animals(
-            records[records["species"] == focal], resolution.measure, (study.captures["tag"] != "").any()
-        )
-        others, nights = records[records["species"] != focal], _nights(np.bincount(cell, units["trap_nights"]))
-        filled = np.bincount(others["cell"], others["count"], len(first)) if resolution.single_catch else 0
+        own = records[records["species"] == focal]
+        animals, nights = _animals(own, resolution.measure), _nights(np.bincount(cell, units["trap_nights"]))
+        filled = study._occupancy.catch(cell_of_unit, len(first)) - np.bincount(own["cell"], own["count"], len(first))
         return cls(
             unit=units.index.to_numpy()[first],
             session=pd.Index(resolution.sessions or study.sessions).get_indexer(units["session"].iloc[first]),
             place=units.iloc[first].groupby(list(resolution.place), observed=True).ngroup().to_numpy(),
             pool=pool[first],
-            effort=np.maximum(nights - filled, nights / 20),
+            effort=np.maximum(nights - filled * resolution.single_catch, nights / 20),
             nights=nights,
             habitats=_cell_means(pd.get_dummies(units["habitat"]), cell),
             variables=_cell_means(_as_numbers(study.variables.reindex(units.index)), cell),
             competitors=competitors,
             home=animals["cell"].to_numpy(),
             captures=animals["count"].to_numpy(),
-            tag=animals["tag"].to_numpy(),
+            animal=animals["animal"].to_numpy(),
         )
 
     @cached_property
@@ -101,15 +103,15 @@ def _pools(units: pd.DataFrame, resolution: Resolution) -> np.ndarray:
     return units.groupby(keys, observed=True).ngroup().to_numpy()
 
 
-def _animals(records: pd.DataFrame, measure: str, has_tags: bool) -> pd.DataFrame:
-    """The `cell`, `count` and `tag` of each animal, in order of cell. An untagged capture is one animal."""
-    tagged = records[records["tag"] != ""].groupby(["cell", "tag"], observed=True, as_index=False)["count"].sum()
-    untagged = records[records["tag"] == ""]
+def _animals(records: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """The `cell`, `count` and `animal` of each animal, in order of cell."""
+    tagged = records[records["animal"] >= 0].groupby(["cell", "animal"], as_index=False)["count"].sum()
+    untagged = records[records["animal"] < 0]
     if measure == "individuals":
         tagged["count"] = tagged["count"].clip(upper=1)
-        untagged = untagged if has_tags else untagged[untagged["recapture"] != 1]
+        untagged = untagged[untagged["animal"] == UNTAGGED]
     cells = np.repeat(untagged["cell"], untagged["count"].round().astype(int))
-    singly, tagged = pd.DataFrame({"cell": cells, "count": 1.0, "tag": 0}), tagged.assign(tag=tagged["tag"].cat.codes)
+    singly = pd.DataFrame({"cell": cells, "count": 1.0, "animal": UNTAGGED})
     return pd.concat([tagged[tagged["count"] > 0], singly]).sort_values("cell", kind="stable")
 
 

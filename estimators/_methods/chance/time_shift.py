@@ -33,14 +33,14 @@ class TimeShift:
     @staticmethod
     def suits(cells: Cells) -> bool:
         """Whether there are sessions to shift through, and enough animals that were caught in more than one cell."""
-        tags = cells.tag[cells.tag > 0]
-        repeats = len(tags) - len(np.unique(tags))
-        return bool(cells.session.max() + 1 >= _FEWEST_SESSIONS and repeats > _LEAST_RECAPTURED * len(cells.tag))
+        tagged = cells.animal[cells.animal >= 0]
+        repeats = len(tagged) - len(np.unique(tagged))
+        return bool(cells.session.max() + 1 >= _FEWEST_SESSIONS and repeats > _LEAST_RECAPTURED * len(cells.animal))
 
     @classmethod
     def of(cls, cells: Cells) -> "TimeShift":
         sessions, home = cells.session.max() + 1, cells.home
-        _, animal = np.unique(np.where(cells.tag > 0, cells.tag, -1 - np.arange(len(home))), return_inverse=True)
+        _, animal = np.unique(np.where(cells.animal >= 0, cells.animal, -1 - np.arange(len(home))), return_inverse=True)
         cell_at = np.full((sessions, cells.place.max() + 1), -1)
         cell_at[cells.session, cells.place] = np.arange(len(cells.unit))
         targets = cell_at[(cells.session[home, None] + np.arange(sessions)) % sessions, cells.place[home, None]]

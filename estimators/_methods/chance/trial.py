@@ -12,7 +12,8 @@ from estimators._methods.chance.cells import Cells, Resolution
 from estimators._methods.chance.null_model import NullModel
 from estimators._methods.chance.outcomes import Outcome, takes_competitor
 from estimators._methods.chance.time_shift import TimeShift
-from estimators._study.columns import tidy
+from estimators._study.animals import UNTAGGED
+from estimators._study.columns import ANIMAL, tidy
 from estimators._verdicts.chance_button import CARRIED
 from estimators.method import Method, Progress
 from estimators.result import Result
@@ -124,7 +125,7 @@ class Trial:
 
     def _simulated(self, null_model: Sampler, progress: Progress) -> pd.DataFrame:
         generator, count = np.random.default_rng(self.options["seed"]), self.options["studies"]
-        cells, captures = null_model.cells, self.study.captures
+        cells, captures = null_model.cells, self.study._numbered_captures
         # Species that fill each other's traps, or give the scale of a range together, cannot share a study with copies.
         if self._resolution().single_catch or isinstance(null_model, TimeShift):
             size, kept = 1, captures[captures["species"] != self.options["focal"]]
@@ -145,24 +146,21 @@ def simulated_captures(
     null_model: Sampler, kept: pd.DataFrame, names: Sequence[str], generator: np.random.Generator
 ) -> pd.DataFrame:
     """The real records that are `kept`, and a new sample of the focal species under each of these names."""
-    cells, species, tags = null_model.cells, kept["species"].array, kept["tag"].array
-    animals, old_tags = len(cells.home), len(tags.categories)
-    # Animals that are placed one by one need a tag only if they were counted more than once.
-    own = (
-        cells.tag
-        if isinstance(null_model, TimeShift)
-        else np.where(cells.captures > 1, old_tags + np.arange(animals), 0)
-    )
+    cells, species = null_model.cells, kept["species"].array
+    # Animals that are placed one by one need a number only if they were counted more than once.
+    placed = np.where(cells.captures > 1, np.arange(len(cells.home)), UNTAGGED)
+    own = cells.animal if isinstance(null_model, TimeShift) else placed
+    firsts = kept[ANIMAL].to_numpy().max(initial=0) + 1 + (own.max(initial=0) + 1) * np.arange(len(names))
+    animals = np.where(own >= 0, own + firsts[:, None], UNTAGGED).ravel()
     units = np.concatenate([cells.unit[null_model.sample(generator)] for _ in names])
-    new_species = np.repeat(len(species.categories) + np.arange(len(names)), animals)
-    tag_names = pd.RangeIndex(1, old_tags + animals).astype(str).insert(0, "")
+    new_species = np.repeat(len(species.categories) + np.arange(len(names)), len(own))
     columns = {
         "species": pd.Categorical.from_codes(np.append(species.codes, new_species), [*species.categories, *names]),
-        "tag": pd.Categorical.from_codes(np.append(tags.codes, np.tile(own, len(names))), tag_names),
         "count": np.append(kept["count"], np.tile(cells.captures, len(names))),
         "recapture": np.append(kept["recapture"], np.full(len(units), np.nan)),
     }
-    return tidy("captures", pd.DataFrame(columns)).assign(unit=np.append(kept["unit"], units))
+    numbers = {"unit": np.append(kept["unit"], units), ANIMAL: np.append(kept[ANIMAL], animals)}
+    return tidy("captures", pd.DataFrame(columns)).assign(**numbers)
 
 
 def part_of(progress: Progress, index: int, parts: int, doing: str | None = None) -> Progress:

@@ -51,7 +51,8 @@ def summarise(study: Study, species: Sequence[str], spacing: float) -> Summary:
     rates = counts * (effort.mean() / effort).fillna(1) if (effort > 0).all() else counts
     table = visits.units[["session", "site"]].assign(value=np.log1p(rates))
     layout = table.pivot_table("value", "session", "site", observed=True).to_numpy()
-    own = study.captures[study.captures["species"].isin(species)]
+    own = study.captures[["unit", "night", "count"]].assign(animal=study._identity.animal)
+    own = own[study.captures["species"].isin(species)]
     enough = counts.sum() >= _FEWEST_ANIMALS
     recaptures = own["count"].sum() / counts.sum() - 1 if enough and study.knows_individuals else math.nan
     move, returning = _histories(study, own, spacing)
@@ -59,13 +60,11 @@ def summarise(study: Study, species: Sequence[str], spacing: float) -> Summary:
 
 
 def _histories(study: Study, captures: pd.DataFrame, spacing: float) -> tuple[float, float]:
-    tagged = captures[captures["tag"] != ""]
+    tagged = captures[captures["animal"] >= 0]
     unit = tagged["unit"].to_numpy()
-    session = pd.Index(study.sessions).get_indexer(study.units["session"].cat.categories)[
-        study.units["session"].cat.codes
-    ]
+    session = study._session_of_unit
     site = study.units["site"].cat.codes.to_numpy(np.int64)
-    animal = tagged["tag"].cat.codes.to_numpy(np.int64) * (site.max() + 1) + site[unit]
+    animal = tagged["animal"].to_numpy() * (site.max() + 1) + site[unit]
     order = np.lexsort((tagged["night"].fillna(0), session[unit], animal))
     animal, unit = animal[order], unit[order]
     same, gap = np.diff(animal) == 0, np.diff(session[unit])

@@ -62,7 +62,7 @@ _SINGLE_CATCH = Option(
     Kind.FLAG,
     "A trap holds one animal",
     "A removal then leaves more traps open for other species, which the verdict allows for.",
-    automatic="If the catch seldom exceeds the trap-nights",
+    automatic="Unless the catch shows that they hold several",
     advanced=True,
 )
 

@@ -12,6 +12,7 @@ from estimators._methods.removal.adjusted import inference
 from estimators._methods.removal.count_model import Cells, RateRatio, Totals, rate_ratios
 from estimators._methods.removal.design import Design
 from estimators._stats.inference import Inference
+from estimators._study.animals import COUNTED_BEFORE
 from estimators.study import Study
 
 _FEWEST_JUVENILES = 5  # for a test
@@ -49,12 +50,13 @@ def juvenile_shares(study: Study, design: Design, species: list[str], confidence
         return {}
     only_young = not (captures["age"] == "adult").any()
     records = study.units[["session", "site", "treatment"]].iloc[captures["unit"]].reset_index(drop=True)
-    records = records.join(captures[["species", "tag", "age", "count", "recapture"]].reset_index(drop=True))
+    records = records.join(captures[["species", "age", "count"]].reset_index(drop=True))
+    records["animal"] = study._identity.animal
     records["arm"] = arms(records, design.removal.treatments, design.control, (), design.evident.after)
     records = records[records["arm"].notna() & records["species"].isin(species) & ((records["age"] != "") | only_young)]
     records = records.assign(young=records["age"] == "juvenile").sort_values("young", ascending=False, kind="stable")
-    seen = records.duplicated(["session", "site", "species", "tag"])
-    records = records[~np.where(records["tag"] != "", seen, records["recapture"] == 1)]
+    seen = records.duplicated(["session", "site", "animal"]) & (records["animal"] >= 0)
+    records = records[~seen & (records["animal"] != COUNTED_BEFORE)]
     if records.empty:
         return {}
     places, place = np.unique(2 * records["site"].cat.codes.astype(int) + records["arm"], return_inverse=True)

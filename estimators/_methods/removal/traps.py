@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from estimators._data.densities import Scale
+from estimators._study.occupancy import open_share
 from estimators.study import Study
 
 _BY = ["session", "site", "treatment"]
-_MOST_OVERFULL = 0.05  # of the visits, which slips in the records may explain
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,25 +28,19 @@ class Traps:
 def open_traps(study: Study, visits: pd.DataFrame, scale: Scale, single_catch: bool | None) -> Traps | None:
     """None where traps cannot fill, the effort is unknown, or the numbers are not catches.
 
-    If animals arrive at random and a share f of the traps is full by morning, a trap is open for f/−ln(1 − f) of the
-    night (competing risks). Captures are proportional to that. Individuals
-    are less so, because an animal that finds one trap full is caught on another night: if each is caught a Poisson
-    number of times with mean H, the elasticity is H/(e^H − 1), and captures per individual m = H/(1 − e^−H) give H.
+    Captures are proportional to the share of the night for which a trap is open. Individuals are less so, because an
+    animal that finds one trap full is caught on another night: if each is caught a Poisson number of times with mean H,
+    the elasticity is H/(e^H − 1), and captures per individual m = H/(1 − e^−H) give H.
     """
     from scipy.optimize import brentq
     from scipy.special import exprel
 
     if single_catch is False or study.densities or scale.estimated:
         return None
+    if not (visits["trap_nights"] > 0).all() or not (single_catch or study._occupancy.may_fill):
+        return None
     census = study.census(_BY)
     row = pd.MultiIndex.from_frame(census.units[_BY]).get_indexer(pd.MultiIndex.from_frame(visits[_BY]))
-    effort = visits["trap_nights"].to_numpy()
-    if not (effort > 0).all():
-        return None
-    caught = census.counts.sum(axis=1).to_numpy()[row]
-    if single_catch is None and _holds_several(study, caught / effort):
-        return None
-    full = np.clip(caught / effort, 1e-9, 1 - 0.5 / np.maximum(effort, 1))
     elasticity = pd.Series(1.0, census.species)
     if scale.measure == "individuals":
         times = census.counts.sum() / replace(census, measure="individuals").counts.sum().clip(lower=1)
@@ -54,12 +48,4 @@ def open_traps(study: Study, visits: pd.DataFrame, scale: Scale, single_catch: b
         # Lambert's W gives this in closed form, but SciPy's aborts under Wine, where the Windows build is tried.
         means = [brentq(lambda h, m: 1 / exprel(-h) - m, 0, m + 1, args=(m,)) for m in times]
         elasticity[:] = 1 / exprel(means)
-    return Traps(full / -np.log1p(-full), elasticity)
-
-
-def _holds_several(study: Study, full: np.ndarray) -> bool:
-    """Whether visits, or single stations, often have more captures than trap-nights."""
-    effort = study.units["trap_nights"].to_numpy()
-    caught = np.bincount(study.captures["unit"], study.captures["count"], len(effort))
-    visited = (caught > 0) & (effort > 0)
-    return bool((full > 1).mean() > _MOST_OVERFULL or (caught > np.ceil(effort))[visited].sum() > visited.sum() / 5)
+    return Traps(open_share(census._full[row]), elasticity)

@@ -3,13 +3,13 @@ import pandas as pd
 
 from estimators import Study
 from estimators._data.recaptures.histories import Marking
-from estimators._data.recaptures.visits import find_visits
+from estimators._study.visits import visits_of
 from tests.estimators.methods.abundance.studies import captures_of
 
 
 def marked(*tables, **others):
     study = Study.from_tables(pd.concat(tables), **others)
-    marking = Marking(study, find_visits(study))
+    marking = Marking(study, visits_of(study))
     return marking.of("Vole"), {note.code for note in marking.notes}
 
 

@@ -96,6 +96,6 @@ class Baseline:
 
     @cached_property
     def _full_traps(self) -> np.ndarray:
-        panel, captures = self.panel, self.panel.study.captures
+        panel, captures = self.panel, self.panel.study._occupancy.records
         full = panel.tally(captures["unit"].to_numpy(), captures["count"].to_numpy())
         return np.minimum(full, panel.trap_nights)

@@ -18,8 +18,6 @@ FEWEST_CLUSTERS = 4
 _LONG_SERIES = 50  # sessions
 _NEARLY_FULL = 0.7  # beyond this the allowance for full traps falls short in simulated studies
 _FEWEST_NIGHTS = 1.5
-_FEWEST_EXPECTED = 5.0
-_RARELY = 0.2  # two animals do sometimes share a trap, and stations are sometimes misread
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +74,7 @@ class Design:
                 "Set more traps at each station."
             )
         surest = "" if len(self.study.treatments) > 1 else " A removal experiment is surest."
-        if unit == "station" and not (self.study.captures["tag"] != "").any():
+        if unit == "station" and not self.study.has_tags:
             return f"More sites would help, and so would tags, which show how far animals range.{surest}"
         longer = ", and more sessions too" if len(self.sessions) < _LONG_SERIES else ""
         return f"More sites would help most{longer}.{surest}"
@@ -88,7 +86,7 @@ class Design:
             return False
         if (given := self.options.get("single_catch")) is not None:
             return bool(given)
-        return _seldom_overfull(self.study) if self.options.get("adjusted", True) else False
+        return self.study._occupancy.single_catch if self.options.get("adjusted", True) else False
 
     @cached_property
     def occupancy(self) -> float:
@@ -96,8 +94,8 @@ class Design:
         if not self.single_catch:
             return 0.0
         visits = self.study.census(("session", "site"), sessions=self.sessions)
-        caught, nights = visits.counts.sum(axis=1), visits.units["trap_nights"]
-        return float((caught * (caught / nights).clip(upper=1))[nights > 0].sum() / max(caught[nights > 0].sum(), 1))
+        caught = self.study._occupancy.catch(visits._group_of_unit, len(visits.units)) * np.isfinite(visits._full)
+        return float(caught @ np.nan_to_num(visits._full) / max(caught.sum(), 1))
 
     @property
     def nearly_full(self) -> bool:
@@ -143,31 +141,3 @@ class Design:
         nights = self.study.units["trap_nights"].to_numpy()[self._trapped]
         nights = nights[nights > 0] if self.options.get("per_effort") else nights
         return float(nights.mean()) if len(nights) else np.nan
-
-
-def _seldom_overfull(study: Study) -> bool | None:
-    """Whether stations caught more animals than they had traps far less often than Poisson counts would.
-
-    Single nights are counted where they are known, since the total of several seldom exceeds its trap-nights anyway.
-    None if too few animals were caught to tell.
-    """
-    from scipy.special import pdtrc
-
-    units, captures = study.units, study.captures
-    effort, session = units["trap_nights"].to_numpy(), units["session"].array.codes
-    known = effort > 0
-    unit, count, night = (captures[name].to_numpy()[known[captures["unit"]]] for name in ("unit", "count", "night"))
-    if not len(unit):
-        return None
-    night = night.astype(int) if np.isfinite(night).all() else np.ones(len(unit), dtype=int)
-    nights = np.ones(session.max() + 1, dtype=int)
-    np.maximum.at(nights, session[unit], night)
-    traps = effort / nights[session]
-    _, first, cell = np.unique(unit * (night.max() + 1) + night, return_index=True, return_inverse=True)
-    overfull = np.count_nonzero(np.bincount(cell, count) > np.ceil(traps[unit[first]] - 1e-6))
-    sizes, size = np.unique(traps[known], return_inverse=True)
-    chances = pdtrc(np.ceil(sizes - 1e-6), sizes * count.sum() / effort[known].sum())
-    expected = np.bincount(size, nights[session[known]]) @ chances
-    if overfull > _RARELY * expected:
-        return False
-    return True if expected >= _FEWEST_EXPECTED else None

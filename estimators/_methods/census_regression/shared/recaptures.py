@@ -10,7 +10,7 @@ import pandas as pd
 from estimators.study import Study
 
 LONGEST_ABSENCE = 3
-"""Sessions. An animal that returns after more is taken for a new one, for tags are used again and ranges shift."""
+"""Sessions. An animal that returns after more is taken for a newcomer, for ranges shift."""
 _FEWEST_RETURNS, _LEAST_RETURN_RATE = 10, 0.1
 
 
@@ -32,15 +32,15 @@ class Recaptures:
     @classmethod
     def of(cls, study: Study, sessions: Sequence[str]) -> "Recaptures":
         units, captures = study.units, study.captures
-        unit, tag = captures["unit"].to_numpy(), captures["tag"].array
+        unit, animal = captures["unit"].to_numpy(), study._identity.animal
         session = _positions(units["session"].array, sessions)[unit]
         species, site = _positions(captures["species"].array, study.species), units["site"].array.codes[unit]
         kept = np.flatnonzero(
             (session >= 0) & (units["station"].array != "")[unit] & (captures["count"].to_numpy() > 0)
         )
-        keys = (captures["night"].to_numpy(), session, tag.codes, site, species)
+        keys = (captures["night"].to_numpy(), session, animal, site, species)
         kept = kept[np.lexsort([key[kept] for key in keys])]
-        tagged = (tag != "")[kept]
+        tagged = animal[kept] >= 0
         same = tagged & (np.diff(session[kept], prepend=0) <= LONGEST_ABSENCE + 1)
         for key in keys[2:]:
             same &= np.diff(key[kept], prepend=-1) == 0

@@ -42,7 +42,7 @@ def found(result):
 
 def dealt(study, copies=1):
     null_model = NullModel.fitted(Cells.of(study, STATIONS, "N", "M"))
-    kept, names = study.captures.query("species == 'M'"), [f"N{copy}" for copy in range(copies)]
+    kept, names = study._numbered_captures.query("species == 'M'"), [f"N{copy}" for copy in range(copies)]
     return replace(study, captures=simulated_captures(null_model, kept, names, np.random.default_rng(1)))
 
 
@@ -119,7 +119,7 @@ def test_tagged_animals_keep_their_ranges_and_chance_varies_as_real_studies_do()
     cells = Cells.of(study, STATIONS, "N", "M")
     moved = TimeShift.of(cells).sample(np.random.default_rng(1))
     assert (cells.place[moved] == cells.place[cells.home]).all()
-    shifts = pd.Series((cells.session[moved] - cells.session[cells.home]) % 8).groupby(cells.tag)
+    shifts = pd.Series((cells.session[moved] - cells.session[cells.home]) % 8).groupby(cells.animal)
     assert (shifts.nunique() == 1).all() and shifts.first().nunique() == 8
     by_chance = (
         run("chance", study, methods="static", studies=30, **PAIR).data().query("Kind == 'Adjusted'").iloc[:, -1]

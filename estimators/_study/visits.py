@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
+from estimators._study.occupancy import open_share
 from estimators.study import Study
 
 _SURE_CATCH = 5  # where a night usually catches this many, one with no record was not trapped
-_OVERFULL = 0.05  # with more than this share of the catch beyond one a trap, traps hold several animals
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ class Visits:
     effort: np.ndarray
     """Trap-nights, visits × occasions; 1 for each occasion where they are unknown."""
     catch: np.ndarray
-    """Captures of all species."""
+    """Captures of all animals, those left out too."""
     occupancy: np.ndarray
     """The share of traps that held an animal; NaN where unknown, or if traps hold several."""
 
@@ -48,12 +49,7 @@ class Visits:
 
     @cached_property
     def openness(self) -> np.ndarray:
-        """The share of the night for which a trap was still open: f/−ln(1 − f) at occupancy f (Caughley 1977).
-
-        A catch divided by it is the catch that traps which never fill would have made. It is 1 where f is unknown.
-        """
-        full = np.clip(np.nan_to_num(self.occupancy), 1e-12, None)
-        return full / -np.log1p(-full)
+        return open_share(self.occupancy)
 
     @cached_property
     def intensity(self) -> np.ndarray:
@@ -73,12 +69,21 @@ class Visits:
         return f"{site}, session {session}" if site else f"session {session}"
 
 
-def find_visits(study: Study) -> Visits:
-    units, captures, census = study.units, study.captures, study.census(("session", "site"))
+_KEPT: WeakKeyDictionary[Study, Visits] = WeakKeyDictionary()
+
+
+def visits_of(study: Study) -> Visits:
+    if study not in _KEPT:
+        _KEPT[study] = _find(study)
+    return _KEPT[study]
+
+
+def _find(study: Study) -> Visits:
+    units, traps, census = study.units, study._occupancy, study.census(("session", "site"))
     of_unit, size, unit_effort = census._group_of_unit, len(census.units), units["trap_nights"].to_numpy()
     trap_nights = census.units["trap_nights"].to_numpy()
     stations = np.bincount(of_unit, (units["station"] != "").to_numpy() & (unit_effort != 0), size)
-    catch = np.bincount(of_unit[captures["unit"].to_numpy()], captures["count"].to_numpy(), size)
+    catch = traps.catch(of_unit, size)
 
     labels = pd.DataFrame({name: census.units[name].to_numpy(dtype=object) for name in ("session", "site")})
     habitat, trapped = units["habitat"].cat.codes.to_numpy(), unit_effort != 0
@@ -89,13 +94,11 @@ def find_visits(study: Study) -> Visits:
     labels["habitat"] = np.where(mixed, "", units["habitat"].cat.categories.to_numpy(dtype=object)[any_one])
 
     recorded = _by_night(study.checks, "trap_nights", of_unit)
-    seen = _by_night(captures, "count", of_unit)
+    seen = _by_night(traps.records, "count", of_unit)
     nights = _nights(recorded, seen, pd.factorize(labels["site"])[0], trap_nights, stations, catch)
     numbers, effort = _occasions(nights, recorded, trap_nights)
     capacity = np.where(trap_nights > 0, trap_nights, np.where(stations > 1, stations * (numbers > 0).sum(1), np.nan))
-    occupancy = np.minimum(catch, np.maximum(capacity - 0.5, capacity / 2)) / capacity
-    if _hold_several(study, catch, capacity, np.nan_to_num(unit_effort / (numbers > 0).sum(axis=1)[of_unit], nan=1)):
-        occupancy = np.full(size, np.nan)
+    occupancy = traps.full(of_unit, capacity) if traps.may_fill else np.full(size, np.nan)
     return Visits(labels, of_unit, trap_nights, numbers, effort, catch, occupancy)
 
 
@@ -161,13 +164,3 @@ def _occasions(nights: np.ndarray, recorded: pd.Series, trap_nights: np.ndarray)
     numbers, effort = np.zeros((len(count), count.max()), dtype=int), np.zeros((len(count), count.max()))
     numbers[visit, place], effort[visit, place] = night, np.where(each > 0, each, 1.0)
     return numbers, effort
-
-
-def _hold_several(study: Study, catch: np.ndarray, capacity: np.ndarray, traps: np.ndarray) -> bool:
-    """Whether so many captures were beyond one for each trap that these are pitfalls, nets or the like."""
-    if np.nansum(np.maximum(catch - capacity, 0)) > _OVERFULL * catch.sum():
-        return True
-    at_station = (study.units["station"] != "").to_numpy()[study.captures["unit"].to_numpy()]
-    held = _by_night(study.captures.loc[at_station, ["unit", "night", "count"]], "count", np.arange(len(traps)))
-    beyond = np.maximum(held.to_numpy() - np.maximum(np.ceil(traps[held.index // _NIGHTS] - 0.1), 1), 0)
-    return bool(beyond.sum() > _OVERFULL * catch.sum())
