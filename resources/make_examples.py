@@ -13,12 +13,13 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font
 from openpyxl.worksheet.worksheet import Worksheet
 
-from estimators._simulation.community import Effect, Removal, Resident, simulate_community
-from estimators._simulation.diets import simulate_diets
-from estimators._simulation.habitats import Settler, simulate_habitats
-from estimators._simulation.tracks import LARGE, SMALL, simulate_tracks
-from estimators._simulation.world import Conditions, Design, World
+from estimators._simulation.world import Design, World
 from resources.examples import EXAMPLES, Example
+from resources.simulators.community import Effect, Removal, Resident, simulate_community
+from resources.simulators.conditions import Conditions
+from resources.simulators.diets import simulate_diets
+from resources.simulators.habitats import Settler, simulate_habitats
+from resources.simulators.tracks import LARGE, SMALL, simulate_tracks
 
 _SIMULATED = "These data are simulated. No animal was caught, and the species and places are invented."
 _TRAPS = 4  # at a station: the examples are rich in animals, and one trap would catch more than one a night

@@ -1,1 +1,1 @@
-"""Simulated studies whose truth is known, for the examples, the tests and the benchmarks."""
+"""Simulated animals whose truth is known, for the planner, the tests and the benchmarks."""

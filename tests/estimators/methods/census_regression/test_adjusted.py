@@ -8,8 +8,9 @@ from estimators import Study, run
 from estimators._data.densities import settle_scale
 from estimators._methods.census_regression.shared.clusters import Clusters
 from estimators._methods.census_regression.shared.panel import Panel
-from estimators._simulation.community import Effect, Resident, simulate_community
-from estimators._simulation.world import Conditions, Design
+from estimators._simulation.world import Design
+from resources.simulators.community import Effect, Resident, simulate_community
+from resources.simulators.conditions import Conditions
 from tests.estimators.methods.census_regression.reference import SPECIES, VARIABLES, census, codes, fit, one, study_of
 
 RESIDENTS = [Resident(name=f"S{i}", tastes=(0.2 * (i % 3 - 1), 0.2), hidden_taste=1 - 2 * (i % 2)) for i in range(14)]

@@ -13,8 +13,9 @@ from estimators import METHODS, AnalysisError, Cancelled, run
 from estimators._methods.census_regression import agreement
 from estimators._methods.census_regression.shared import timing
 from estimators._methods.census_regression.shared.phases import proposed_phases
-from estimators._simulation.community import Effect, Resident, simulate_community
-from estimators._simulation.world import Conditions, Design
+from estimators._simulation.world import Design
+from resources.simulators.community import Effect, Resident, simulate_community
+from resources.simulators.conditions import Conditions
 from tests.estimators.methods.census_regression.reference import (
     SPECIES,
     VARIABLES,

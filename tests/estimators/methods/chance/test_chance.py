@@ -11,10 +11,11 @@ from estimators._methods.chance.cells import Cells, Resolution
 from estimators._methods.chance.null_model import NullModel
 from estimators._methods.chance.time_shift import TimeShift
 from estimators._methods.chance.trial import simulated_captures
-from estimators._simulation.community import Effect, Resident, simulate_community
-from estimators._simulation.habitats import Settler, simulate_habitats
 from estimators._simulation.individuals import GRIDS, Species, simulate
-from estimators._simulation.world import Conditions, Design
+from estimators._simulation.world import Design
+from resources.simulators.community import Effect, Resident, simulate_community
+from resources.simulators.conditions import Conditions
+from resources.simulators.habitats import Settler, simulate_habitats
 
 STATIONS = Resolution(place=("site", "station"), within_sites=True, measure="captures", sessions=None)
 PAIR = {"focal": "N", "competitor": "M"}

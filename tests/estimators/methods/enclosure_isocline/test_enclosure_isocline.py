@@ -7,8 +7,8 @@ from scipy import stats
 
 from estimators import Study, run
 from estimators._methods.enclosure_isocline.activity import Activity
-from estimators._simulation.tracks import LARGE, SMALL, simulate_tracks
 from estimators.catalogue import METHODS
+from resources.simulators.tracks import LARGE, SMALL, simulate_tracks
 from tests.estimators.rendering import assert_presentable, codes, one
 
 METHOD = METHODS["enclosure_isocline"]

@@ -4,8 +4,8 @@ import pytest
 
 from estimators import Study, run
 from estimators._methods.overlap.indices import pianka
-from estimators._simulation.diets import simulate_diets
 from estimators.catalogue import METHODS
+from resources.simulators.diets import simulate_diets
 from tests.estimators.rendering import assert_presentable, codes, one
 
 METHOD = METHODS["overlap"]

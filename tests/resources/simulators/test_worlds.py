@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from estimators import Study
-from estimators._simulation.community import Effect, Removal, Resident, simulate_community
-from estimators._simulation.habitats import Settler, simulate_habitats
-from estimators._simulation.world import Conditions, Design
+from estimators._simulation.world import Design
+from resources.simulators.community import Effect, Removal, Resident, simulate_community
+from resources.simulators.conditions import Conditions
+from resources.simulators.habitats import Settler, simulate_habitats
 
 PAIR = [Resident(name="N", animals=6), Resident(name="M")]
 EVEN = Conditions(patchiness=0)

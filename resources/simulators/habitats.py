@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimators._simulation.trapping import trap
-from estimators._simulation.world import Conditions, Design, World, good_years, lasting, multiplier, passing
+from estimators._simulation.world import Design, World
+from resources.simulators.conditions import Conditions, good_years, lasting, multiplier, passing
+from resources.simulators.trapping import trap
 
 _ROUNDS = 60  # of taking turns to settle; the distribution stops changing long before
 

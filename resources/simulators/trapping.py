@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from estimators._simulation.world import Conditions, Design, World
+from estimators._simulation.world import Design, World
+from resources.simulators.conditions import Conditions
 
 
 def trap(

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimators._simulation.trapping import trap
-from estimators._simulation.world import Conditions, Design, World, good_years, lasting, multiplier, passing
+from estimators._simulation.world import Design, World
+from resources.simulators.conditions import Conditions, good_years, lasting, multiplier, passing
+from resources.simulators.trapping import trap
 
 _WARM_UP = 3  # sessions before the first, so that delayed effects are already at work
 _SWINGS = 0.2  # the spread of a species' own good and bad sessions

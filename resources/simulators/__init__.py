@@ -1,0 +1,1 @@
+"""Simulated studies whose truth is known, for the examples and the tests. The program itself never imports them."""
