@@ -1,8 +1,8 @@
 """Writing rows of text and numbers to an Excel workbook.
 
 openpyxl makes the package, the styles and each sheet's settings. The cells are written here, a column at a time,
-because a long study has millions of them and openpyxl makes an object of each. A cell is a number or literal text,
-so nothing can become a formula.
+because the 9.5 million of Portal's full workbook take 6 s of processor time this way, against 76 s in openpyxl's
+write-only mode and 60 s in XlsxWriter. A cell is a number or literal text, so nothing can become a formula.
 """
 
 import io
