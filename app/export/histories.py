@@ -18,8 +18,8 @@ Capture histories written by Sympatry. Only captures with a tag and a night are 
 mark/ has a file for each species, site and session that caught an animal. In MARK, choose Closed Captures and
 Huggins' p and c, with one group. A frequency of -1 is an animal that died or was removed at its last capture.
 
-secr/ has, where positions are known, a trap file for each site and a capture file for each species there. Sessions with
-other traps or nights have files of their own. Distances are metres, and a negative occasion is a removal. In R:
+secr/ has, where positions are known, a trap file for each site and a capture file for each species there. Where a site's
+traps or nights changed, each session has its own. Distances are metres, and a negative occasion is a removal. In R:
 
     library(secr)
     caught <- read.capthist("CAPTURE FILE", "TRAP FILE", detector = "multi", noccasions = NIGHTS)
@@ -68,20 +68,22 @@ def _for_secr(study: Study, found: Assessment, species: list[Histories]) -> Iter
     labels, grids = found.visits.labels, found.spatial_models.grids
     sessions = dict(zip(study.sessions, _distinct(map(_word, study.sessions)), strict=True))
     stations, tags = study.units["station"].to_numpy(), [_tags(histories) for histories in species]
-    alike: dict[tuple[str, bytes, bytes], list[int]] = {}
-    for visit, grid in grids.items():
-        alike.setdefault((labels["site"].iat[visit], grid.positions.tobytes(), grid.usage.tobytes()), []).append(visit)
-    kinds = Counter(site for site, _, _ in alike)
-    for (site, _, _), visits in alike.items():
-        grid = grids[visits[0]]
-        which = [site] if kinds[site] == 1 else [site, "from", labels["session"].iat[visits[0]]]
+    layouts = {(labels["site"].iat[at], grid.positions.tobytes(), grid.usage.tobytes()) for at, grid in grids.items()}
+    changed = {site for site, count in Counter(site for site, _, _ in layouts).items() if count > 1}
+    # Every trap file gives its usage or none does, or those without it would read back as not trapped.
+    with_usage = bool(changed) or any(not np.allclose(grid.usage[:, grid.traps], 1) for grid in grids.values())
+    sharing: dict[tuple[str, str], list[int]] = {}
+    for visit in grids:
+        session, site = labels.loc[visit, ["session", "site"]]
+        sharing.setdefault((site, sessions[session] if site in changed else ""), []).append(visit)
+    for which, visits in sharing.items():
+        (site, only_session), grid = which, grids[visits[0]]
         traps, first = np.unique(grid.traps, return_index=True)
         names = dict(zip(traps, _distinct(map(_word, stations[grid.units[first]])), strict=True))
-        uneven = not np.allclose(grid.usage[:, traps], 1)
-        lines = [f"# {_title(Site=site)}"] if site else []
-        lines.append("# Detector x y Usage" if uneven else "# Detector x y")
+        lines = [f"# {_title(Site=site, Session=only_session)}"] if any(which) else []
+        lines.append("# Detector x y Usage" if with_usage else "# Detector x y")
         for trap, name in names.items():
-            numbers = [*grid.positions[trap], *(grid.usage[:, trap] if uneven else ())]
+            numbers = [*grid.positions[trap], *(grid.usage[:, trap] if with_usage else ())]
             lines.append(" ".join([name, *(f"{each:.10g}" for each in numbers)]))
         yield f"secr/{_stem(*which, 'traps')}", ".txt", "\n".join([*lines, ""])
 

@@ -8,6 +8,7 @@ from app.export.histories import history_archive, history_files
 from app.sheets.choices import Source
 from estimators import AnalysisError, Study, run
 from estimators._data.recaptures.assessment import assess
+from estimators._simulation.individuals import Species
 from tests.estimators.methods.abundance.studies import captures_of, rows_of, study_of, world
 from tests.sheets import files
 
@@ -67,3 +68,37 @@ def test_awkward_names_neither_break_a_file_nor_merge_two_animals():
 def test_a_study_of_single_nights_has_nothing_to_export():
     with pytest.raises(AnalysisError, match="one night"):
         history_files(world(nights=1).study)
+
+
+def trapped_differently(change):
+    """Two species at two sites in three sessions. `change` is applied to a table of every trap check."""
+    simulated = world(Species("Vole", 30), Species("Mouse", 20), sites=2, sessions=3, nights=3)
+    checks = simulated.stations[["site", "station"]].merge(pd.DataFrame({"night": [1, 2, 3]}), how="cross")
+    checks = change(checks.merge(pd.DataFrame({"session": [1, 2, 3]}), how="cross").assign(trap_nights=1.0))
+    captures = simulated.captures.merge(checks[["session", "site", "station", "night"]])
+    return study_of(simulated, captures=captures, effort=checks)
+
+
+def sprung(checks, which):
+    return checks.assign(trap_nights=checks["trap_nights"].mask(checks.eval(which), 0.5))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda checks: sprung(checks, "station == 'A1' and night == session"),
+        lambda checks: sprung(checks, "station == 'A1' and session == 2 and site == 'G1'"),
+        lambda checks: sprung(checks, "station == 'A1' and site == 'G1'"),
+        lambda checks: checks.query("not (session == 2 and night == 3)"),
+        lambda checks: checks.query("not (session == 1 and station < 'B')"),
+    ],
+    ids=["sprung in each session", "sprung at one visit", "sprung at one site", "fewer nights", "fewer traps"],
+)
+def test_sessions_with_trap_files_of_their_own_read_back(change):
+    study = trapped_differently(change)
+    back = read_back(study, *(name for name in history_files(study) if name.startswith("secr/")))
+    assert captures_in(back, placed=True) == captures_in(study, placed=True)
+    ours, theirs = (each.census(("session", "site")).units.astype(str) for each in (study, back))
+    assert theirs.to_numpy().tolist() == ours.to_numpy().tolist()
+    ours, theirs = (rows_of(run("abundance", each), "density")["value"].tolist() for each in (study, back))
+    assert theirs == pytest.approx(ours, rel=1e-3)
