@@ -3,9 +3,12 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby, islice
 from operator import methodcaller
 
 import numpy as np
@@ -19,9 +22,11 @@ from app.sheets.choices import Source
 from app.sheets.problems import SheetError
 
 _SEPARATORS = ("\t", ";", ",", "|")
-_LINES_IN_A_CELL = 30
+_LINES_IN_A_CELL = 200
 _BLOCK = 1_000_000
 _LARGE = 200_000
+# A lone quote is a ditto mark, and opens no cell.
+_QUOTED_CELL = re.compile(r'"(?<![^\t;,| \r\n]")(?![\t;,|]|[\r\n][^"]*[\t;,|]")(?:[^"]|"")*+"(?![^\t;,| \r\n])')
 
 
 def read_text(source: Source, encoding: str | None, tell: Callable[[float], None]) -> list[Grid]:
@@ -40,9 +45,9 @@ def _delimited(source: Source, text: str, guessed: str, tell: Callable[[float], 
     refuse_if_huge(source.name, line_count, 1)
     declared = re.match(r'"?sep=(.)"?[\r\n]+', text)
     text = text[declared.end() :] if declared else text
-    sample = [line for line in text[:200_000].splitlines()[:500] if line.strip() and not line.startswith("#")]
+    sample = _sample(text)
     separator = declared[1] if declared else _separator(sample)
-    splitter = _Splitter(separator, _usual_width(sample, separator)[0])
+    splitter = _Splitter(separator, _usual_width(sample, separator)[0], sample)
     if len(text) > _LARGE and _is_regular(text, separator, splitter.width):
         codes, values = merged_chunks(_regular_chunks(text, separator), source.name, lambda n: tell(n / line_count))
         return Grid(source.name, "", codes, values, encoding=guessed, separator=separator)
@@ -67,6 +72,12 @@ def _delimited(source: Source, text: str, guessed: str, tell: Callable[[float], 
         encoding=guessed,
         separator=separator,
     )
+
+
+def _sample(text: str) -> list[str]:
+    """The first records. Notes of several lines are emptied, so that their lines are not taken for records."""
+    start = _QUOTED_CELL.sub(lambda cell: cell[0] if len(cell[0].splitlines()) == 1 else '""', text[:200_000])
+    return [line for line in start.splitlines()[:500] if line.strip() and not line.startswith("#")]
 
 
 def _has_row_names(codes: np.ndarray, values: list[str], widths: list[int]) -> bool:
@@ -147,12 +158,18 @@ def _cells(line: str, separator: str) -> list[str] | None:
         return None
 
 
+def _shape(cell: str) -> tuple[str, ...]:
+    """What a cell looks like: “North 12” and “Lake 3” are both a capital, small letters, a space and digits."""
+    return tuple(kind for kind, _ in groupby(map(unicodedata.category, cell)))
+
+
 @dataclass
 class _Splitter:
     """Splits lines into cells. A stray quote stays in its own line: it never swallows the records after it."""
 
     separator: str
     width: int
+    sample: list[str]
     widths: list[int] = field(default_factory=list)
 
     def rows(self, lines: Iterator[str]) -> Iterator[list[str]]:
@@ -169,17 +186,37 @@ class _Splitter:
             cells = _cells(cells[0], self.separator) if cells[0].count(self.separator) + 1 >= self.width else cells
         if cells is not None and (len(cells) >= self.width or len(plain) != self.width):
             return cells
-        for more in range(_LINES_IN_A_CELL if cells is None else 0):
-            if more == len(waiting):
-                waiting.append(next(lines, ""))
-            if waiting[more].count(self.separator) + 1 >= self.width <= len(plain):
-                break
-            joined = _cells("\n".join([line, *waiting[: more + 1]]), self.separator)
-            if joined is not None and len(joined) <= self.width:
-                del waiting[: more + 1]
-                return joined
+        if cells is None and (joined := self._continued(line, waiting, lines)):
+            return joined
         pieces = re.findall(
             rf' *("[^"]*" *|[^{re.escape(self.separator)}]*){re.escape(self.separator)}', line + self.separator
         )
         chosen = plain if len(plain) == self.width else pieces
         return [cell if cell.strip() == '"' else cell.strip().strip('"') for cell in chosen]
+
+    def _continued(self, line: str, waiting: list[str], lines: Iterator[str]) -> list[str] | None:
+        """The cells of a record whose open quote is closed on a later line, unless that would swallow a record."""
+        is_whole = self._is_like_a_record(line)
+        waiting += islice(lines, _LINES_IN_A_CELL - len(waiting))
+        for taken, following in enumerate(waiting, 1):
+            # The last line of a note may hold the rest of a short record, and so look like one.
+            if (is_whole or '"' not in following) and self._is_like_a_record(following):
+                break
+            joined = _cells("\n".join([line, *waiting[:taken]]), self.separator) if '"' in following else None
+            if joined is not None and len(joined) <= self.width:
+                del waiting[:taken]
+                return joined
+        return None
+
+    def _is_like_a_record(self, line: str) -> bool:
+        """Whether a line fills the columns, and at least half of them with what they hold elsewhere."""
+        cells = self._bare_cells(line)
+        alike = sum(not cell or (column, _shape(cell)) in self._shapes for column, cell in enumerate(cells))
+        return len(cells) >= self.width and 2 * alike >= len(cells)
+
+    @cached_property
+    def _shapes(self) -> set[tuple[int, tuple[str, ...]]]:
+        return {(column, _shape(cell)) for line in self.sample for column, cell in enumerate(self._bare_cells(line))}
+
+    def _bare_cells(self, line: str) -> list[str]:
+        return [cell.strip('"') for cell in line.split(None if self.separator == " " else self.separator)]

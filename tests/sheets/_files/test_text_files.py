@@ -39,6 +39,38 @@ def test_a_stray_quote_never_swallows_the_next_record(line, expected):
     ]
 
 
+NOTES = [
+    "torn ear\nwet~ cold~ windy~ foggy",
+    "torn ear\nwet~cold~windy~foggy~dark",
+    "\nwet~ cold~ windy~ foggy\n",
+    'tail 3"" long~ torn~ ear~ wet\n\n# 2~ or 3~ or 4~ or 5\nreleased',
+    "\n".join(["wet, cold, and windy"] * 40),
+]
+
+
+@pytest.mark.parametrize("note", NOTES, ids=range(len(NOTES)))
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("separator", ",;\t| ")
+@pytest.mark.parametrize("column", [0, 2, 3])
+def test_a_quoted_note_of_several_lines_is_one_cell(note, ending, separator, column, monkeypatch):
+    monkeypatch.setattr("app.sheets._files.text_files._LARGE", 0)
+    monkeypatch.setattr("app.sheets._files.text_files._BLOCK", 20)
+    rows = [["Session", "Site", "Species"], *([str(session), "North", "DM"] for session in range(6))]
+    notes = ["Note", "ok", *[f'"{note}"'.replace("~", separator)] * 4, "ok"]
+    rows = [[*row[:column], text, *row[column:]] for row, text in zip(rows, notes, strict=True)]
+    content = "".join(separator.join(row) + "\n" for row in rows).replace("\n", ending)
+    expected = [[" ".join(cell.strip('"').replace('""', '"').split()) for cell in row] for row in rows]
+    assert cells(content.encode()) == expected
+
+
+@pytest.mark.parametrize(
+    "lines", ['A,DM,wet / B,PP," / C,PP," / D,DM,"', 'A,DM,wet / ",PP, / ",PP,dry / ",DM,', 'A,DM," / B,PP, / C,PP,"']
+)
+def test_ditto_marks_join_no_lines(lines):
+    rows = [line.split(",") for line in f"Site,Species,Note / {lines}".split(" / ")]
+    assert cells("".join(",".join(row) + "\n" for row in rows).encode()) == rows
+
+
 @pytest.mark.parametrize(
     ("encoding", "words"),
     [
