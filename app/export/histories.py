@@ -18,7 +18,7 @@ Capture histories written by Sympatry. Only captures with a tag and a night are 
 mark/ has a file for each species, site and session that caught an animal. In MARK, choose Closed Captures and
 Huggins' p and c, with one group. A frequency of -1 is an animal that died or was removed at its last capture.
 
-secr/ has, where positions are known, a trap file for each site and a capture file for each species there. Where a site's
+secr/ has, where positions are known, a trap file for each site and a capture file for each species there. Where the
 traps or nights changed, each session has its own. Distances are metres, and a negative occasion is a removal. In R:
 
     library(secr)
