@@ -46,8 +46,10 @@ class Condition:
         if facet.is_number or facet.name == "date":
             return replace(self, column=facet.name)
         offered = facet.order or facet.labels
-        items = self.values if all(matching(item, offered) for item in self.values) else None
-        spelt = (_spelt(item, facet) for item in items or items_of(",".join(self.values), offered))
+        items: Sequence[str] = self.values
+        if not all(matching(item, offered) for item in items):  # a label may hold a comma, and not have been quoted
+            items = min((items_of(comma.join(self.values), offered) for comma in (",", ", ")), key=len)
+        spelt = (_spelt(item, facet) for item in items)
         return replace(self, column=facet.name, values=tuple(dict.fromkeys(spelt)))
 
     def kept(self, facet: Facet) -> np.ndarray:

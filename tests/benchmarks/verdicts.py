@@ -11,8 +11,9 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
-from estimators import METHODS, compare, run
+from estimators import METHODS, Selection, compare, run
 from estimators._simulation.individuals import GRIDS, Competition, Landscape, Removal, Species, simulate
 
 CENSUS = replace(GRIDS, spacing=15)
@@ -26,12 +27,14 @@ def each(**changes):
     return [replace(species, **changes) for species in ANIMALS]
 
 
+DOUBLED = [replace(species, density=2 * species.density) for species in ANIMALS]
 CROWDED = [replace(species, density=3 * species.density, g0=0.3) for species in ANIMALS]
+MOSTLY_VOLES = [replace(species, density=n, g0=0.3) for species, n in zip(ANIMALS, (40, 90, 12), strict=True)]
 TASTES = [replace(species, preference=liking) for species, liking in zip(ANIMALS, (3, 0.4, 1), strict=True)]
 CENSUSES = {
     "Plain": {},
     "Lasting patches": {"landscape": Landscape(patchiness=0.8)},
-    "Twice the animals": {"species": [replace(each, density=2 * each.density) for each in ANIMALS]},
+    "Twice the animals": {"species": DOUBLED},
     "Nearly all traps full": {"species": CROWDED},
     "One night a session": {"design": replace(CENSUS, nights=1)},
     "Long good spells": {"landscape": SPELLS, "species": each(within_site=0.4)},
@@ -41,6 +44,7 @@ CENSUSES = {
     "Three sites": {"design": replace(CENSUS, sites=3)},
     "Effect on survival": {"acts_on": "survival"},
     "Effect over the whole site": {"reach": None},
+    "Twice the animals, adults selected": {"species": DOUBLED, "young": 0.6},
     "Passing patches that all like": {"landscape": Landscape(passing_patches=0.4)},
 }
 REMOVALS = {
@@ -52,17 +56,28 @@ REMOVALS = {
     "Missed visits, unequal nights": {"design": replace(EXPERIMENT, unequal_effort=True), "missed_visits": 0.15},
     "Six sites": {"design": replace(EXPERIMENT, sites=6)},
     "No sessions before": {"removal": Removal("Vole", 0)},
+    "Voles fill the traps, adults selected": {"species": MOSTLY_VOLES, "young": 0.6},
 }
 PAPERS = ("static", "dynamic")
 HEADINGS = ("False claim, no effect", "False claim, one effect", "Found", "Wrong direction", "Denied")
+
+
+def with_ages(study, young, seed):
+    """That share of the animals are juveniles, which are caught like the rest."""
+    tags = study.captures["tag"].array
+    is_young = np.random.default_rng(seed).random(len(tags.categories)) < young
+    ages = pd.Categorical(np.where(is_young, "juvenile", "adult")[tags.codes], ["", "juvenile", "adult"])
+    return replace(study, captures=study.captures.assign(age=ages))
 
 
 def verdicts(world, real, seed):
     """Two species that do not interact, or three of which the vole costs the mouse half an animal."""
     world = dict(world)
     effect = Competition("Mouse", "Vole", 0.5, world.pop("reach", 20), world.pop("acts_on", "settlement"))
-    species = world.pop("species", ANIMALS)
+    species, young = world.pop("species", ANIMALS), world.pop("young", 0)
     study = simulate(species if real else species[:2], [effect] if real else [], **world, seed=[seed, real]).study
+    if young:
+        study = Selection("age=adult").apply(with_ages(study, young, seed))
     overview = compare([run(id, study) for id, m in METHODS.items() if m.basis and not m.obstacle(study)])
     return {(row.focal, row.competitor): row.verdict for row in overview.verdicts.itertuples()} if overview else {}
 
