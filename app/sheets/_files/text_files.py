@@ -37,21 +37,22 @@ def read_text(source: Source, encoding: str | None, tell: Callable[[float], None
         raise SheetError(f"{source.name} is not a table of cells. Open it in Excel and save it as .xlsx or .csv.")
     if is_mark_input(text):
         return [read_mark_input(source.name, text, guessed)]
-    return [_delimited(source, text, guessed, tell)]
+    return [read_delimited(source.name, text, guessed, tell)]
 
 
-def _delimited(source: Source, text: str, guessed: str, tell: Callable[[float], None]) -> Grid:
+def read_delimited(file: str, text: str, guessed: str, tell: Callable[[float], None], separator: str = "") -> Grid:
+    """`guessed` is the encoding, if it was. With no `separator`, the text shows which it has."""
     line_count = max(text.count("\n"), text.count("\r"), 1)
-    refuse_if_huge(source.name, line_count, 1)
+    refuse_if_huge(file, line_count, 1)
     declared = re.match(r'"?sep=(.)"?[\r\n]+', text)
     text = text[declared.end() :] if declared else text
     sample = _sample(text)
-    separator = declared[1] if declared else _separator(sample)
+    separator = declared[1] if declared else separator or _separator(sample)
     splitter = _Splitter(separator, _usual_width(sample, separator)[0], sample)
     if len(text) > _LARGE and _is_regular(text, separator, splitter.width):
-        codes, values = merged_chunks(_regular_chunks(text, separator), source.name, lambda n: tell(n / line_count))
-        return Grid(source.name, "", codes, values, encoding=guessed, separator=separator)
-    codes, values = encode(splitter.rows(_lines(text)), source.name, lambda rows: tell(rows / line_count))
+        codes, values = merged_chunks(_regular_chunks(text, separator), file, lambda n: tell(n / line_count))
+        return Grid(file, "", codes, values, encoding=guessed, separator=separator)
+    codes, values = encode(splitter.rows(_lines(text)), file, lambda rows: tell(rows / line_count))
 
     widths = splitter.widths
     full = widths.count(splitter.width)
@@ -63,7 +64,7 @@ def _delimited(source: Source, text: str, guessed: str, tell: Callable[[float], 
         else:
             overlong = list(range(1, len(codes)))
     return Grid(
-        source.name,
+        file,
         "",
         codes,
         values,

@@ -1,7 +1,6 @@
 """From the bytes of a file to a grid for each of its sheets."""
 
 import io
-import re
 import weakref
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
@@ -15,6 +14,7 @@ import numpy as np
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from app.sheets._files.cell_metadata import CellMetadata, ods_metadata, xls_metadata, xlsx_metadata, xlsx_parts
+from app.sheets._files.darwin_core import read_darwin_core
 from app.sheets._files.grid import Grid, encode, refuse_if_huge
 from app.sheets._files.long_sheets import Piece, pieces_of
 from app.sheets._files.outlying_cells import without_outlying_cells
@@ -28,7 +28,6 @@ _Tell = Callable[[float], None]
 _Area = tuple[slice, slice]
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _KNOWN_MEMBERS = ("xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/sharedStrings.xml", "xl/styles.xml")
-_DARWIN_CORE_TABLE = re.compile(r"(?i)(?:[^/]+/)?(event|occurrence)s?\.(?:txt|csv|tsv)")
 _OTHER_FILES = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -56,22 +55,12 @@ def _parse(source: Source, encoding: str | None, tell: _Tell) -> list[Grid]:
     if not source.content.startswith((_ZIP, _OLE)):
         return read_text(source, encoding, tell)
     with _explained(source):
-        return _darwin_core(source, encoding, tell) or list(_workbook(source, tell))
-
-
-def _darwin_core(source: Source, encoding: str | None, tell: _Tell) -> list[Grid]:
-    """The events and occurrences of a Darwin Core Archive, as sheets; nothing if this is another kind of file."""
-    if not source.content.startswith(_ZIP):
-        return []
-    archive = zipfile.ZipFile(io.BytesIO(source.content))
-    tables = {name: match[1] for name in archive.namelist() if (match := _DARWIN_CORE_TABLE.fullmatch(name))}
-    if tables:
-        _refuse_if_too_large(source, archive)
-    return [
-        replace(grid, sheet=sheet)
-        for name, sheet in tables.items()
-        for grid in read_text(Source(source.name, archive.read(name)), encoding, tell)
-    ]
+        if source.content.startswith(_ZIP):
+            archive = zipfile.ZipFile(io.BytesIO(source.content))
+            _refuse_if_too_large(source, archive)
+            if tables := read_darwin_core(source.name, archive, encoding, tell):
+                return tables
+        return list(_workbook(source, tell))
 
 
 @contextmanager
@@ -117,7 +106,6 @@ def _workbook(source: Source, tell: _Tell) -> Iterator[Grid]:
 def _mended(source: Source) -> tuple[bytes, dict[str, dict[str, str]]]:
     """A zipped workbook with standard names for its members and no stray cells; and the strays of each sheet."""
     content, archive = source.content, zipfile.ZipFile(io.BytesIO(source.content))
-    _refuse_if_too_large(source, archive)
     _refuse_other_archives(source, archive)
     if any(_standard_name(member.orig_filename) != member.orig_filename for member in archive.infolist()):
         content = _repacked(archive, {})
