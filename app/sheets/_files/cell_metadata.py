@@ -1,7 +1,6 @@
 """What calamine does not tell: error cells, formulas with no stored value, hidden rows, the epoch, .ods merges."""
 
 import io
-import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
@@ -9,17 +8,21 @@ from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 from app.sheets._files.grid import refuse_if_huge
+from app.sheets._files.xlsx_package import BOOK
+from app.sheets.problems import column_letters
 
 NO_VALUE = "=formula"
 """Stands in the grid for a formula with no stored value."""
 
 _BLOCK = 120_000  # small enough to stay in the processor's cache
 _CELL = re.compile(rb"<(?:\w+:)?c\b([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.S)
-_ADDRESS = re.compile(rb"\br=[\"']([A-Z]+)(\d+)")
+_ADDRESS = re.compile(rb"\br=[\"']([A-Z]*)(\d+)")
+_OPENING = re.compile(rb"(<(?:\w+:)?(row|c))\b([^>]*>)")
+_TEXT_RESULT = re.compile(rb"t=[\"']str")
 _VALUE = re.compile(rb"<(?:\w+:)?(?:v|t)\b[^>/]*>([^<]+)")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _UNCALCULATED = re.compile(rb"f>(?!<(?:\w+:)?v>[^<])|<f [^>]*/>(?!<v>[^<])")
-_HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row\b(?=[^>]*\bhidden=[\"'](?:1|true))[^>]*\br=[\"'](\d+)")
+_HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row\b(?=[^>]*\bhidden=[\"'](?:1|true))[^>]*")
 _RESULT = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^>]*/>)<(?:\w+:)?v>([^<]+)")
 
 
@@ -31,32 +34,60 @@ class CellMetadata:
     from_1904: bool = False
 
 
-def xlsx_parts(archive: zipfile.ZipFile) -> dict[str, str]:
-    """Each sheet's name and the member of the archive that holds it."""
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    members = {name.casefold(): name for name in archive.namelist()}
-    paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", "").replace("\\", "/")) for link in links}
-    targets = {link: members.get(posixpath.normpath(path)[1:].casefold(), "") for link, path in paths.items()}
-    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-    return {s.attrib["name"]: targets[next(v for k, v in s.attrib.items() if k.endswith("}id"))] for s in sheets}
+class _NoAddress(Exception):
+    """A cell or a row that matters does not say where it is."""
 
 
 def xlsx_metadata(archive: zipfile.ZipFile, part: str) -> CellMetadata:
-    book = archive.read("xl/workbook.xml")
+    book = archive.read(BOOK)
+    try:
+        return _scanned(book, xml_blocks(archive, part))
+    except _NoAddress:  # counting the cells is slow, and few programs leave their addresses out
+        return _scanned(book, _with_addresses(xml_blocks(archive, part)))
+
+
+def _scanned(book: bytes, blocks: Iterator[bytes]) -> CellMetadata:
     marks = CellMetadata(from_1904=bool(re.search(rb"date1904=[\"'](?:1|true)", book)))
     # A program that cannot calculate stores 0 for every formula, and asks Excel to calculate them on opening.
-    uncalculated = bool(re.search(rb"(?:fullCalcOnLoad|forceFullCalc)=[\"'](?:1|true)", book))
+    uncalculated = bool(re.search(rb"fullCalcOnLoad=[\"'](?:1|true)", book))
     placeholders: dict[tuple[int, int], str] = {}
-    for block in xml_blocks(archive, part):
+    for block in blocks:
         if b"hidden=" in block:
-            marks.hidden_rows += [int(row) - 1 for row in _HIDDEN_ROW.findall(block)]
+            marks.hidden_rows += [_address(row)[0] for row in _HIDDEN_ROW.findall(block)]
         has_formulas = (b"f>" in block or b"<f " in block) and _FORMULA.search(block)
-        if b't="e"' in block or (has_formulas and _UNCALCULATED.search(block)):
+        if _is_error(block) or (has_formulas and _UNCALCULATED.search(block)):
             marks.unreadable |= _unreadable_cells(block)
         if has_formulas and (uncalculated := uncalculated and set(_RESULT.findall(block)) <= {b"0", b"0.0"}):
             placeholders |= _unreadable_cells(block, every_formula=True)
     marks.unreadable |= placeholders if uncalculated else {}
     return marks
+
+
+def _is_error(xml: bytes) -> bool:
+    return b't="e"' in xml or (b"'" in xml and b"t='e'" in xml)  # a single byte is found much sooner
+
+
+def _address(attributes: bytes) -> tuple[int, int]:
+    """The row and the column, from 0. A row's own tag has the column −1."""
+    if not (found := _ADDRESS.search(attributes)):
+        raise _NoAddress
+    return int(found[2]) - 1, column_number(found[1])
+
+
+def _with_addresses(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """A row or a cell that has no address follows the one before it."""
+    row = column = -1
+
+    def addressed(tag: re.Match[bytes]) -> bytes:
+        nonlocal row, column
+        if _ADDRESS.search(tag[3]):
+            row, column = _address(tag[3])
+            return tag[0]
+        row, column = (row + 1, -1) if tag[2] == b"row" else (row, column + 1)
+        letters = column_letters(column) if column >= 0 else ""
+        return tag[1] + f' r="{letters}{row + 1}"'.encode() + tag[3]
+
+    return (_OPENING.sub(addressed, block) for block in blocks)
 
 
 def xml_blocks(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
@@ -71,14 +102,11 @@ def xml_blocks(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
 def _unreadable_cells(block: bytes, *, every_formula: bool = False) -> dict[tuple[int, int], str]:
     found = {}
     for attributes, body in _CELL.findall(block):
-        error = b't="e"' in attributes
-        if (error or _FORMULA.search(body)) and (address := _ADDRESS.search(attributes)):
+        if _is_error(attributes):
             value = _VALUE.search(body)
-            cell = int(address[2]) - 1, column_number(address[1])
-            if error:
-                found[cell] = value[1].decode() if value else "#N/A"
-            elif every_formula or (not value and b't="str"' not in attributes):
-                found[cell] = NO_VALUE
+            found[_address(attributes)] = value[1].decode() if value else "#N/A"
+        elif _FORMULA.search(body) and (every_formula or not (_VALUE.search(body) or _TEXT_RESULT.search(attributes))):
+            found[_address(attributes)] = NO_VALUE
     return found
 
 

@@ -54,7 +54,7 @@ def _descriptions(archive: zipfile.ZipFile) -> tuple[str, dict[str, Element]]:
     member = next(filter(_DESCRIPTION.fullmatch, archive.namelist()), "")
     try:
         root = fromstring(archive.read(member).lstrip())
-    except (KeyError, ParseError):
+    except (LookupError, ParseError, ValueError):  # absent, or not XML that can be read
         return "", {}
     found: dict[str, Element] = {}
     for table in [*root.iterfind("{*}core"), *root.iterfind("{*}extension")]:

@@ -13,12 +13,13 @@ from typing import Any
 import numpy as np
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from app.sheets._files.cell_metadata import CellMetadata, ods_metadata, xls_metadata, xlsx_metadata, xlsx_parts
+from app.sheets._files.cell_metadata import CellMetadata, ods_metadata, xls_metadata, xlsx_metadata
 from app.sheets._files.darwin_core import read_darwin_core
 from app.sheets._files.grid import Grid, encode, refuse_if_huge
 from app.sheets._files.long_sheets import Piece, pieces_of
 from app.sheets._files.outlying_cells import without_outlying_cells
 from app.sheets._files.text_files import read_text
+from app.sheets._files.xlsx_package import repacked, sheet_parts, standardised
 from app.sheets.choices import Source
 from app.sheets.problems import SheetError
 from app.sheets.sources import MOST_UNPACKED_BYTES
@@ -27,7 +28,6 @@ from estimators import Cancelled
 _Tell = Callable[[float], None]
 _Area = tuple[slice, slice]
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_KNOWN_MEMBERS = ("xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/sharedStrings.xml", "xl/styles.xml")
 _OTHER_FILES = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -82,9 +82,8 @@ def _explained(source: Source) -> Iterator[None]:
 def _workbook(source: Source, tell: _Tell) -> Iterator[Grid]:
     content, strays = _mended(source) if source.content.startswith(_ZIP) else (source.content, {})
     archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(_ZIP) else None
-    members = archive.namelist() if archive else []
-    parts = xlsx_parts(archive) if archive and "xl/workbook.xml" in members else {}
-    marks = ods_metadata(archive, source.name) if archive and "content.xml" in members else {}
+    parts = sheet_parts(archive) if archive else {}
+    marks = ods_metadata(archive, source.name) if archive and "content.xml" in archive.namelist() else {}
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     marks = marks if archive else xls_metadata(content)
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -105,31 +104,15 @@ def _workbook(source: Source, tell: _Tell) -> Iterator[Grid]:
 
 def _mended(source: Source) -> tuple[bytes, dict[str, dict[str, str]]]:
     """A zipped workbook with standard names for its members and no stray cells; and the strays of each sheet."""
-    content, archive = source.content, zipfile.ZipFile(io.BytesIO(source.content))
+    content = standardised(source.content)
+    archive = zipfile.ZipFile(io.BytesIO(content))
     _refuse_other_archives(source, archive)
-    if any(_standard_name(member.orig_filename) != member.orig_filename for member in archive.infolist()):
-        content = _repacked(archive, {})
-        archive = zipfile.ZipFile(io.BytesIO(content))
     trimmed, strays = {}, {}
-    for sheet, part in xlsx_parts(archive).items() if "xl/workbook.xml" in archive.namelist() else ():
+    for sheet, part in sheet_parts(archive).items():
         xml, strays[sheet] = without_outlying_cells(archive, part, source.name) if part else (None, {})
         if xml:
             trimmed[part] = xml
-    return _repacked(archive, trimmed) if trimmed else content, strays
-
-
-def _standard_name(member: str) -> str:
-    """Some programs on Windows write xl\\Workbook.xml, which Excel accepts."""
-    name = member.replace("\\", "/").removeprefix("./").lstrip("/")
-    return next((known for known in _KNOWN_MEMBERS if known.casefold() == name.casefold()), name)
-
-
-def _repacked(archive: zipfile.ZipFile, changed: dict[str, bytes]) -> bytes:
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as copy:
-        for member in archive.infolist():
-            copy.writestr(_standard_name(member.filename), changed.get(member.filename) or archive.read(member))
-    return packed.getvalue()
+    return repacked(archive, trimmed) if trimmed else content, strays
 
 
 def _refuse_if_too_large(source: Source, archive: zipfile.ZipFile) -> None:
@@ -141,7 +124,7 @@ def _refuse_if_too_large(source: Source, archive: zipfile.ZipFile) -> None:
 
 
 def _refuse_other_archives(source: Source, archive: zipfile.ZipFile) -> None:
-    if not any(name.startswith("xl/") or name == "content.xml" for name in map(_standard_name, archive.namelist())):
+    if not any(name.startswith("xl/") or name == "content.xml" for name in archive.namelist()):
         raise SheetError(
             f"{source.name} is an archive or a document, not a workbook. Unpack it, or save the table as .xlsx or .csv."
         )

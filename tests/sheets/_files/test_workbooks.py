@@ -143,6 +143,77 @@ def test_members_named_as_other_programs_name_them(rename):
     assert problem(reading_of(source), "error_cell").place.address == "C3"
 
 
+def with_shared_strings(source):
+    """With its text in a part of its own, as Excel writes it."""
+    archive, strings = zipfile.ZipFile(io.BytesIO(source.content)), []
+    if "xl/sharedStrings.xml" in archive.namelist():
+        return source
+
+    def shared(cell):
+        strings.append(f"<si>{cell[1]}</si>")
+        return f't="s"><v>{len(strings) - 1}</v>'
+
+    kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/sharedStrings"
+    link = f'<Relationship Id="text" Type="{kind}" Target="sharedStrings.xml"/></Relationships>'
+    members = {n: re.sub('t="inlineStr"><is>(.*?)</is>', shared, archive.read(n).decode()) for n in archive.namelist()}
+    members["xl/_rels/workbook.xml.rels"] = members["xl/_rels/workbook.xml.rels"].replace("</Relationships>", link)
+    return Source(source.name, zipped(**members, **{"xl/sharedStrings.xml": f"<sst>{''.join(strings)}</sst>"}))
+
+
+COUNTS = "Date,Site,DM,PP / 2024-05-11,A,3,1 / 2024-05-11,B,2,4 / 2024-06-11,A,#N/A,5"
+
+
+@pytest.mark.parametrize(
+    ("usual", "other"),
+    [
+        ("workbook.xml", "book2.xml"),
+        ("sharedStrings.xml", "strings.xml"),
+        ("styles.xml", "formats.xml"),
+        ("worksheets/sheet1", "tabs/one"),
+        ("xl/", "book/"),
+        ("xl/", ""),
+    ],
+)
+def test_parts_are_found_by_their_links_whatever_their_names(usual, other):
+    def rename(text):
+        return text.replace(usual, other)
+
+    reading = reading_of(rewritten(with_shared_strings(workbook({"S": COUNTS})), rename, rename))
+    assert (problem(reading, "error_cell").place.address, reading.tables[0].text(0, 0)) == ("C4", "2024-05-11")
+
+
+@pytest.mark.parametrize("omitted", [r' r="[A-Z]*\d+"', r' r="[A-Z]+\d+"', r' r="\d+"', r' r="([B-D]\d|[34])"'])
+@pytest.mark.parametrize(("cell", "code"), [("#N/A", "error_cell"), ("=1+1", "formula_without_value")])
+def test_cells_and_rows_with_no_address_follow_the_one_before(omitted, cell, code, monkeypatch):
+    def hide(book):
+        book["S"].row_dimensions[3].hidden = True
+
+    monkeypatch.setattr("app.sheets._files.cell_metadata._BLOCK", 400)
+    source = workbook({"S": COUNTS.replace("#N/A", cell)}, change=hide)
+    reading = reading_of(rewritten(source, lambda xml: re.sub(omitted, "", xml)))
+    assert (problem(reading, code).place.address, reading.tables[0].grid.hidden_rows) == ("C4", (2,))
+
+
+def test_an_error_cell_in_single_quotes():
+    source = rewritten(workbook({"S": COUNTS}), lambda xml: xml.replace('t="e"', "t='e'"))
+    assert problem(reading_of(source), "error_cell").place.address == "C4"
+
+
+def test_a_true_zero_stands_in_a_workbook_that_is_always_calculated_in_full():
+    def calculated(xml):
+        return re.sub("<v ?/>|<v></v>", "<v>0</v>", xml).replace("fullCalcOnLoad", "forceFullCalc")
+
+    source = workbook({"S": "Session,Site,Species,Count / 1,A,DM,=1-1 / 1,A,PP,5"})
+    assert caught(reading_of(rewritten(source, calculated))) == "1 A: PP 5"
+
+
+def test_a_macro_module_among_the_sheets_is_passed_over():
+    space = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    module = f'<sheets><sheet xmlns:r="{space}" name="Module1" sheetId="9" state="veryHidden" r:id=""/>'
+    source = rewritten(workbook({"S": "Session,Site,Species / 1,A,DM"}), lambda xml: xml.replace("<sheets>", module))
+    assert caught(reading_of(source)) == "1 A: DM 1"
+
+
 def test_a_darwin_core_archive_opens_whole():
     members = {
         "meta.xml": "<archive/>",
