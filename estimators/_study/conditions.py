@@ -87,7 +87,9 @@ def in_words(scope: Scope, conditions: Sequence[Condition]) -> str:
 
 def _phrase(condition: Condition) -> str:
     name, values = condition.column, listed((_value(item, condition) for item in condition.values), _MOST_NAMED)
-    if name in ("date", "year", "month"):
+    if name == "date":
+        return f"sessions dated {values}" if condition.keep else f"all sessions but those dated {values}"
+    if name in ("year", "month"):
         return values if condition.keep else f"all sessions but {values}"
     if name in ("session", "site", "station"):
         several = len(condition.values) > 1 or ".." in condition.values[0]
@@ -108,7 +110,7 @@ def _value(item: str, condition: Condition) -> str:
 def _day_in_words(text: str) -> str:
     with suppress(ValueError):
         day = date.fromisoformat(text)
-        return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
+        return f"{day.day} {MONTHS[day.month - 1][:3]} {day.year}"
     return text
 
 

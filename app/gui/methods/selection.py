@@ -27,7 +27,7 @@ from estimators import AnalysisError
 from estimators._study.conditions import Condition, in_words
 from estimators._study.facets import Holder, Scope
 
-_WIDEST = 250
+_WIDEST = 400
 _MOST_LISTED = 2000  # values of a column, beyond which a list is of no use
 _BY_COLUMN = {
     Scope.ANIMALS: "By mass, species or another column…",
@@ -69,7 +69,7 @@ class SelectionMenus:
             changed = without(self._saved, [condition]) if condition in own else with_condition(self._saved, condition)
             yield _ticked(words[0].upper() + words[1:], condition in own), partial(self._changed, changed)
         if scope is Scope.TIMES and len(self._offer.sessions) > 1:
-            yield "From … to, on a time line…", self._ask_run
+            yield "A run of sessions, on a time line…", self._ask_run
         if self._columns(scope):
             yield _BY_COLUMN[scope], partial(self._ask_column, scope)
 

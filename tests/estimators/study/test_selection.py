@@ -53,7 +53,7 @@ STUDY = Study.from_tables(CAPTURES, **OTHERS)
         (["site=South, lower"], "site != 'North'", 1200, "at site South, lower"),
         (["session=2..3"], "session in (2, 3)", 1200, "in sessions 2 to 3"),
         (["month=12..2"], "session in (1, 4)", 1200, "in December to February"),
-        (["date=2024-04..2024-07"], "session in (2, 3)", 1200, "in 2024-04 to 2024-07"),
+        (["date=2024-04..2024-07"], "session in (2, 3)", 1200, "dated 2024-04 to 2024-07"),
         (["year=2024", "rain=10..100"], "session in (2, 3)", 1200, "1 session of unknown rain is left out"),
         (["season=dry"], "session > 2", 1200, "in Season dry"),
         (["night=1"], "night == 1", 800, "in night 1"),
