@@ -32,6 +32,8 @@ _SHEETS = {
             "Tag": "The animal's mark. Optional.",
             "Sex": "F or M. Optional.",
             "Age": "Juvenile, subadult or adult. Optional.",
+            "Breeding": "Scrotal, oestrous, pregnant, lactating or non-breeding. Optional.",
+            "Mass (g)": "Body mass. Optional.",
             "Fate": "Write dead or removed if the animal was not released. Optional.",
             "Count": "The number caught. Leave the column empty if each row is one animal.",
         },

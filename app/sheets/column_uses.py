@@ -25,6 +25,8 @@ _SAYS = {
     Role.DENSITY: "a density that was worked out elsewhere",
     Role.TAG: "the tag by which an animal is known again",
     Role.RECAPTURE: "whether the animal is new or a recapture",
+    Role.SECOND_TAG: "another tag that it wore",
+    Role.BAG: "the mass of the bag, which is taken off",
     Role.FATE: "whether the animal died or was taken away",
     Role.STATUS: "the state of the trap",
     Role.PAIR: "the pair to which a place belongs",
@@ -32,7 +34,7 @@ _SAYS = {
     Role.TRAPPED: "whether the place was trapped",
     Role.X: "the position from west to east",
     Role.Y: "the position from south to north",
-    Role.VARIABLE: "a measure of the habitat",
+    Role.VARIABLE: "a variable of the place or session",
     Role.SCORE: "the track score",
 }
 _LABELS: tuple[Role, ...] = (
@@ -131,7 +133,8 @@ def _unused(table: Table) -> Iterator[ColumnUse]:
     columns = [at for at in table.having(Role.IGNORE) if table.codes[:, at].any()]
     counts = [at for at in columns if _may_be_counts(table, at)]
     others = [at for at in columns if at not in counts]
-    for lead, these in (("Not used, although they may be counts", counts), ("Not used", others)):
+    rest = "Not counted, but kept to select by" if table.kind is Kind.CAPTURES else "Not used"
+    for lead, these in (("Not used, although they may be counts", counts), (rest, others)):
         if these:
             text = f"{lead}: {listed((table.headings[at] for at in these), 200)}."
             yield ColumnUse(text, these[0], is_used=False, is_doubtful=these is counts)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from app.sheets.table import Table
 
 _Value = TypeVar("_Value")
-_SHARED_ROLES = (Role.IGNORE, Role.VARIABLE)
+_SHARED_ROLES = (Role.IGNORE, Role.VARIABLE, Role.BREEDING, Role.SECOND_TAG)
 
 
 def with_entry(mapping: Mapping[str, _Value], key: str, value: _Value | None) -> dict[str, _Value]:

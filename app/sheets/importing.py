@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
@@ -15,7 +15,7 @@ import pandas as pd
 from app.sheets._assemble.diets import read_food_table
 from app.sheets._assemble.plausibility import check_plausibility, note_too_large, season_columns
 from app.sheets._assemble.stations import station_tables
-from app.sheets._assemble.taxa import describe_taxa
+from app.sheets._assemble.taxa import describe_taxa, merged_codes
 from app.sheets._assemble.tidy import Trapping
 from app.sheets._assemble.tracks import read_tracks
 from app.sheets._assemble.trapping import read_trapping
@@ -28,6 +28,7 @@ from app.sheets._detect.tables import find_tables, gather_unused
 from app.sheets._detect.unnamed_places import find_unnamed_places
 from app.sheets._detect.validation import validate_tables
 from app.sheets._records.context import ImportContext
+from app.sheets._records.details import study_names
 from app.sheets._records.species import Species, SpeciesCode
 from app.sheets._report import Report
 from app.sheets.choices import Choices, Source
@@ -70,6 +71,11 @@ class Reading:
     @property
     def stops(self) -> tuple[Problem, ...]:
         return tuple(problem for problem in self.problems if problem.severity is Severity.STOP)
+
+    @property
+    def headings(self) -> Mapping[str, str]:
+        """From the heading of each column that has a role to the study's name for it, as from `period` to `session`."""
+        return study_names(self.tables)
 
     def table(self, table_id: str) -> Table | None:
         return next((table for table in self.tables if table.id == table_id), None)
@@ -166,6 +172,7 @@ def _study(
     if trapping:
         parts |= {"captures": trapping.captures, "effort": trapping.effort, "stations": trapping.stations}
         parts |= {"dates": trapping.first_days, "densities": trapping.densities}
+        parts |= {"sessions": trapping.sessions, "left_out": trapping.left_out}
     context.report.tick()
     names, unidentified = describe_taxa(species.listing(), context)
     try:
@@ -173,12 +180,21 @@ def _study(
     except AnalysisError as error:
         context.report.stop("tables_disagree", str(error))
         return None
+    if trapping:
+        study = _without_uncounted_units(_without_places(replace(study, order=trapping.order), trapping.unwanted))
     if study.captures.empty and study.tracks.empty and study.diet.empty:
         context.report.stop(
             "no_records", "No records are left. Look at the rows that were set aside, and at any filters."
         )
         return None
-    return _without_uncounted_units(replace(study, order=trapping.order)) if trapping else study
+    return replace(study, merged=merged_codes(species.listing()))
+
+
+def _without_places(study: Study, unwanted: list[pd.DataFrame]) -> Study:
+    for places in unwanted:
+        units = pd.MultiIndex.from_frame(study.units[list(places)])
+        study = study._subset(~units.isin(pd.MultiIndex.from_frame(places)))
+    return study
 
 
 def _without_uncounted_units(study: Study) -> Study:

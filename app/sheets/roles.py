@@ -17,6 +17,7 @@ class Kind(_Labelled):
     CAPTURES = "captures", "Captures"
     EFFORT = "effort", "Effort"
     STATIONS = "stations", "Stations"
+    SESSIONS = "sessions", "Sessions"
     TRACKS = "tracks", "Tracks"
     DIET = "diet", "Diet"
     CONSUMERS = "consumers", "Consumers"
@@ -41,11 +42,14 @@ class Role(_Labelled):
     COUNT = "count", "Count"
     DENSITY = "density", "Density"
     TAG = "tag", "Tag"
+    SECOND_TAG = "second_tag", "Second or earlier tag"
     RECAPTURE = "recapture", "Recapture"
     HISTORY = "history", "Capture history"
     AGE = "age", "Age"
     SEX = "sex", "Sex"
-    FATE = "fate", "Died or removed"
+    BREEDING = "breeding", "Breeding state"
+    BAG = "bag", "Mass of the bag"
+    FATE = "fate", "Fate (died or removed)"
     STATUS = "status", "Trap state"
     HABITAT = "habitat", "Habitat"
     TREATMENT = "treatment", "Treatment"
@@ -57,7 +61,7 @@ class Role(_Labelled):
     TRAPPED = "trapped", "Trapped (yes or no)"
     X = "x", "X (east)"
     Y = "y", "Y (north)"
-    VARIABLE = "variable", "Habitat variable"
+    VARIABLE = "variable", "Variable of the place or session"
     SET = "set", "Experimental set"
     TEST = "test", "Test"
     PLOT = "plot", "Plot"
@@ -97,15 +101,16 @@ def _roles(names: str) -> tuple[Role, ...]:
 
 ROLES = {
     Kind.CAPTURES: _roles(
-        "session date end_date year month day night key site station species count density tag recapture history age "
-        "sex fate status habitat treatment pair trap_nights traps nights x y variable species_column night_column "
-        "habitat_column session_column site_column station_column"
+        "session date end_date year month day night key site station species count density tag second_tag recapture "
+        "history age sex breeding mass bag fate status habitat treatment pair trap_nights traps nights x y variable "
+        "species_column night_column habitat_column session_column site_column station_column"
     ),
     Kind.EFFORT: _roles(
         "session date end_date year month day night key site station habitat treatment pair trap_nights traps nights "
         "sprung trapped session_column site_column night_column"
     ),
     Kind.STATIONS: _roles("site station habitat pair treatment x y variable session date year month day key"),
+    Kind.SESSIONS: _roles("session date year month day variable"),
     Kind.TRACKS: _roles(
         "set test night date pair plot station habitat species score number species_column station_column night_column"
     ),

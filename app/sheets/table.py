@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -186,6 +187,10 @@ class Table:
                 Column.of(self.codes[rows, column], self.grid.values) if uncorrected else self.column(column).take(rows)
             )
         return self._samples[key]
+
+    def is_headed(self, column: int) -> bool:
+        """Whether a column has a heading of its own, and not one made from its letter."""
+        return not re.fullmatch(r"Column [A-Z]+|Unnamed: \d+", self.headings[column])
 
     def having(self, *roles: Role) -> list[int]:
         """The columns that have any of these roles."""

@@ -149,7 +149,9 @@ def test_each_column_has_a_sentence_that_leads_to_it(user, opened):
     view = opened(trap_sheet().assign(Escaped=lambda t: t["Count"] % 3, Observer="JB")).columns.list
     said = lines(view)
     assert said[1] == "Not used, although they may be counts: Escaped."
-    assert {"“Habitat” gives the habitat: Heath and Wood.", "Not used: Observer."} <= set(said)
+    assert {"“Habitat” gives the habitat: Heath and Wood.", "Not counted, but kept to select by: Observer."} <= set(
+        said
+    )
     user.select_rows(view, 1)
     assert user.all(SheetsPane)[0].preview.currentIndex().column() == 6
 

@@ -23,7 +23,9 @@ def by_night(records: pd.DataFrame, effort: pd.DataFrame, context: ImportContext
     """
     nights, of_effort = _numbered(records, effort, context)
     effort = effort.assign(night=of_effort)
-    lengths = pd.Series(_nights_given(effort, context), effort.index)
+    lengths = pd.Series(nights_given(effort, context), effort.index)
+    if "shortened" in effort:  # a filter took out some of its nights
+        lengths = lengths.mask(effort["shortened"])
     if np.isnan(nights).all() or lengths.isna().all() or not records["tag"].any():
         return nights, effort
     last_capture = effort[VISIT].join(records[VISIT].assign(last=nights).groupby(VISIT).max(), on=VISIT)["last"]
@@ -36,12 +38,12 @@ def by_night(records: pd.DataFrame, effort: pd.DataFrame, context: ImportContext
     return nights, pd.concat([effort[sizes == 0], nightly], ignore_index=True)
 
 
-def _nights_given(effort: pd.DataFrame, context: ImportContext) -> np.ndarray:
+def nights_given(effort: pd.DataFrame, context: ImportContext) -> np.ndarray:
     """The number of nights in the row that each piece of effort came from, or NaN."""
     lengths = np.full(len(effort), np.nan)
     for number, rows in enumerate(context.rows):
         if rows.table.gives(Role.NIGHTS) and (these := (effort["table"] == number).to_numpy()).any():
-            lengths[these] = rows.amounts(Role.NIGHTS, whole=True)[np.searchsorted(rows.index, effort["row"][these])]
+            lengths[these] = rows.amounts(Role.NIGHTS, whole=True)[rows.positions(effort["row"].to_numpy()[these])]
     return lengths
 
 

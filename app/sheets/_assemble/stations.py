@@ -11,11 +11,11 @@ from app.sheets._records.context import ImportContext
 from app.sheets._records.rows import Rows
 from app.sheets._report import quoted
 from app.sheets.roles import Kind, Role
-from estimators._study.columns import COLUMNS
+from estimators._study.columns import COLUMNS, PLACE_LABELS
 from estimators._study.joins import among
 
-LABELS = (Role.SESSION, Role.SITE, Role.STATION, Role.HABITAT, Role.TREATMENT, Role.PAIR)
-BOOKKEEPING = ["table", "row", "day", "year", "span"]
+LABELS = tuple(map(Role, PLACE_LABELS))
+BOOKKEEPING = ["table", "row", "day", "year", "span", "filtered"]
 _RESERVED = {*BOOKKEEPING, *COLUMNS["units"][0], *COLUMNS["units"][1], "part", "divided", "from"}
 
 
@@ -32,7 +32,7 @@ def _described(rows: Rows, context: ImportContext) -> pd.DataFrame:
     frame = frame.assign(**variables(rows))
     key = Role.SITE if rows.table.gives(Role.SITE) else Role.STATION
     rows.put_aside(frame[str(key)].to_numpy() == 0, f"no {key}", rows.first(key), "row_unplaced")
-    frame = frame[rows.used]
+    frame = frame.assign(filtered=rows.elsewhere)[rows.used | rows.elsewhere]
     _note_contradictions(frame, context)
     return frame
 

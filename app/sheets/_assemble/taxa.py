@@ -39,17 +39,30 @@ def describe_taxa(codes: Sequence[SpeciesCode], context: ImportContext) -> tuple
                 key for key, at in zip(keys, first.tolist(), strict=True) if rows.cells(flag).text(at).lower() in YES
             )
 
-    # Where codes were merged, the one that kept its name speaks for them, or else the commonest.
-    species = [code for code in codes if code.meaning is Meaning.SPECIES]
-    speakers = {code.name: folded(code.code) for code in reversed(species)}
-    speakers |= {name: folded(name) for name in speakers if folded(name) in names}
     confirmed = {folded(code) for code, meaning in context.choices.codes.items() if meaning == Meaning.SPECIES}
-    unidentified = {
-        name
-        for name, key in speakers.items()
-        if key not in confirmed and (key in flagged or any(map(_is_vague, (name, *names.get(key, ())))))
-    }
-    return {name: names[key][0] for name, key in speakers.items() if key in names}, unidentified
+    full_names, unidentified = {}, set()
+    for name, members in _members(codes).items():
+        keys = list(map(folded, members))
+        # A merged taxon is called what was typed. Only a code that took in slips, which have no names, keeps its own.
+        speaker = folded(name) if folded(name) in names or len(keys) > 1 else keys[0]
+        if speaker in names and all(key == speaker or key not in names or len(keys) == 1 for key in keys):
+            full_names[name] = names[speaker][0]
+        is_vague = speaker in flagged or any(map(_is_vague, (name, *names.get(speaker, ()))))
+        if is_vague and speaker not in confirmed:
+            unidentified.add(name)
+    return full_names, unidentified
+
+
+def merged_codes(codes: Sequence[SpeciesCode]) -> dict[str, tuple[str, ...]]:
+    return {name: tuple(members) for name, members in _members(codes).items() if len(members) > 1}
+
+
+def _members(codes: Sequence[SpeciesCode]) -> dict[str, list[str]]:
+    members: dict[str, list[str]] = {}
+    for code in codes:
+        if code.meaning is Meaning.SPECIES:
+            members.setdefault(code.name, []).append(code.code)
+    return members
 
 
 def _is_vague(name: str) -> bool:

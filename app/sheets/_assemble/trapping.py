@@ -8,6 +8,7 @@ import pandas as pd
 from app.sheets._assemble.duplicates import drop_duplicates
 from app.sheets._assemble.effort import COLUMNS as EFFORT_COLUMNS
 from app.sheets._assemble.effort import (
+    UNIT,
     VISIT,
     less_lost_traps,
     marked_effort,
@@ -17,6 +18,7 @@ from app.sheets._assemble.effort import (
     typed_effort,
 )
 from app.sheets._assemble.effort_in_captures import effort_in_captures
+from app.sheets._assemble.filtered_places import without_filtered
 from app.sheets._assemble.label_checks import note_mismatches, note_outside, note_tags
 from app.sheets._assemble.sessions import assign_sessions, dated_by_labels, session_days, session_order
 from app.sheets._assemble.sites_and_sessions import placed, with_final_sessions, with_one_session, with_sites
@@ -29,7 +31,7 @@ from app.sheets._records.schema import EMPTY, LEFT_OUT, SPECIES, UNSET
 from app.sheets._records.species import Species
 from app.sheets._report import fix
 from app.sheets.roles import Kind, Role
-from estimators._study.joins import among
+from estimators._study.joins import among, distinct
 from estimators.text import counted, listed
 
 
@@ -58,6 +60,10 @@ def read_trapping(context: ImportContext, species: Species, stations: list[pd.Da
     sessions = [code for code in pd.unique(np.append(records["session"], given["session"])).tolist() if code]
     days = dated_by_labels(session_days(records, given), sessions, context)
     effort = _all_effort(records, dropped, _without_dropped(given, dropped, records, context), own, context)
+    unwanted: list[pd.DataFrame] = []
+    if context.choices.filters:
+        every = pd.concat([records, dropped], ignore_index=True)
+        effort, unwanted = without_filtered(effort, every, session_days(every, given), context)
     context.report.tick()
     order = session_order(list(dict.fromkeys([*sessions, *effort["session"].unique().tolist()])), days, context)
     records, effort = _within_effort(records, effort, order, context)
@@ -74,7 +80,17 @@ def read_trapping(context: ImportContext, species: Species, stations: list[pd.Da
     described = [in_sessions(frame, [s for s in order if s in trapped], days["min"], context) for frame in stations]
     note_mismatches(records, effort, described, context)
     note_tags(records, species, context)
-    return tidied(records, effort, [*described, *variables_of(records, context)], days, order, species, context)
+    described += variables_of(records, context)
+    return tidied(_with_places(records, dropped, unwanted), effort, described, days, order, species, unwanted, context)
+
+
+def _with_places(records: pd.DataFrame, dropped: pd.DataFrame, unwanted: list[pd.DataFrame]) -> pd.DataFrame:
+    """A habitat or station that is filtered out stays as an empty record, so that it takes its share of the effort."""
+    places = [
+        distinct(dropped[among(dropped, each, list(each))], UNIT, *dropped.columns.drop(UNIT)) for each in unwanted
+    ]
+    empty = [each.assign(species=0, meaning=EMPTY, animal=False, tag=0, day=0, night=0) for each in places]
+    return pd.concat([records, *empty], ignore_index=True) if empty else records
 
 
 def _with_meanings(records: pd.DataFrame, context: ImportContext) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from app.sheets._parse.vocabulary import RoleMatch, normalised
 from app.sheets.problems import column_letters
 from app.sheets.roles import ROLES, Kind, Role
 from app.sheets.table import Table
+from estimators._study.joins import group_numbers
 from estimators.text import folded
 
 _PLACES = {Role.PLOT: Role.SITE, Role.SEASON: Role.SESSION}
@@ -23,6 +24,7 @@ _STANDS_FOR: dict[Kind, dict[Role, Role]] = {
     Kind.CAPTURES: _PLACES | {Role.ABUNDANCE: Role.COUNT},
     Kind.EFFORT: _PLACES,
     Kind.STATIONS: _PLACES,
+    Kind.SESSIONS: _PLACES,
     Kind.TRACKS: {Role.SITE: Role.PLOT, Role.SESSION: Role.TEST, Role.DAY: Role.NIGHT, Role.COUNT: Role.NUMBER},
     Kind.DIET: _SEASONS | {Role.COUNT: Role.NUMBER, Role.ABUNDANCE: Role.NUMBER},
     Kind.CONSUMERS: _SEASONS | dict.fromkeys((Role.COUNT, Role.ABUNDANCE, Role.DENSITY), Role.POPULATION),
@@ -162,13 +164,18 @@ def assign_roles(table: Table, names: Mapping[int, RoleMatch], plots_are_sites: 
 
 def varies_within(table: Table, column: int, within: list[int]) -> float:
     """The share of the labels of some columns under which another column takes several values."""
-    labels = {
-        at: pd.Series(list(map(folded, table.column(at).texts))).to_numpy()[table.column(at).codes]
-        for at in (column, *within)
-    }
-    pairs = pd.DataFrame(labels, dtype=object)[table.used].drop_duplicates()
-    pairs = pairs[(pairs != "").all(axis=1)]
-    return float((pairs.groupby(within).size() > 1).mean()) if len(pairs) else 0.0
+    labels = np.array([label_codes(table, at) for at in (column, *within)])[:, table.used]
+    labels = labels[:, labels.all(axis=0)]
+    if not labels.size:
+        return 0.0
+    _, first = np.unique(group_numbers(labels), return_index=True)
+    return float(np.mean(np.bincount(group_numbers(labels[1:, first])) > 1))
+
+
+def label_codes(table: Table, column: int) -> np.ndarray:
+    """A number for each row's label, whatever its capitals; 0 if it is blank."""
+    cells = table.column(column)
+    return pd.factorize(np.array(["", *map(str.casefold, cells.texts)], dtype=object))[0][1:][cells.codes]
 
 
 def _join_places(table: Table, names: Mapping[int, RoleMatch], roles: list[Role], losers: list[int]) -> None:

@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 
+import numpy as np
+
 from app.sheets._detect.blocks import Block
 from app.sheets._files.grid import Grid
 from app.sheets._parse.numbers import plain_number
@@ -21,10 +23,14 @@ def headerless_block(grid: Grid) -> Block | None:
         return Block(None, range(grid.first_record, height), range(width), range(grid.first_record), grid.headings)
     if not grid.separator or width > 200:
         return None
-    lines = {row: grid.texts(row, range(width)) for row in range(min(height, _SAMPLE)) if grid.codes[row].any()}
+    filled = np.flatnonzero(grid.codes[:_SAMPLE].any(axis=1)).tolist()
+    start = next((row for row in filled if not grid.text(row, 0).startswith("#")), None)
+    if start is None or not _is_record(_before_comment(grid.texts(start, range(width)))):
+        return None
+    lines = {row: grid.texts(row, range(width)) for row in filled}
     records = {row: _before_comment(cells) for row, cells in lines.items() if not cells[0].startswith("#")}
     rows = [cells for cells in records.values() if cells]
-    if len(rows) < 2 or not _is_record(rows[0]):
+    if len(rows) < 2:
         return None
     first, width = min(records), max(map(len, rows))
     comment = max((row for row in lines if row < first), default=None)

@@ -109,11 +109,20 @@ def kind_by_layout(draft: DraftSchema, known: Collection[str], *, alone: bool) -
         return Kind.EFFORT
     if not draft.has(*PLACES):
         is_series = alone and draft.timed and draft.counted
-        return Kind.CAPTURES if is_series or (draft.of_animals and (alone or draft.timed)) else Kind.IGNORE
+        if is_series or (draft.of_animals and (alone or draft.timed)):
+            return Kind.CAPTURES
+        return Kind.SESSIONS if _describes_sessions(draft) else Kind.IGNORE
     if _lists_deployments(draft):
         return Kind.EFFORT
     is_captures = draft.hint is Kind.CAPTURES or (draft.hint is not Kind.STATIONS and _is_log(draft))
     return Kind.CAPTURES if is_captures else Kind.STATIONS
+
+
+def _describes_sessions(draft: DraftSchema) -> bool:
+    """Whether a table has one row for each session, month or date, and something to say of it."""
+    keys = draft.columns(Role.SESSION, Role.DATE, Role.YEAR, Role.MONTH, Role.DAY)
+    says_more = len(draft.table.headings) > len(keys) and not draft.has(Role.HABITAT)
+    return bool(keys) and says_more and wide.one_row_each(draft.table, keys + draft.columns(Role.SEASON))
 
 
 def _has_nights_of_species(draft: DraftSchema) -> bool:

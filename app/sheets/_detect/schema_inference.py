@@ -169,6 +169,8 @@ def _settle(draft: DraftSchema, plots_are_sites: bool) -> None:
         names = {column: name for column, name in names.items() if not _is_total(draft, column)}
         if table.kind is Kind.CAPTURES and Role.SPECIES_COLUMN in wide.values():
             wide |= dict.fromkeys(set(draft.columns(Role.SPRUNG)) - draft.chosen, Role.SPECIES_COLUMN)
+    if table.kind is Kind.SESSIONS and draft.has(Role.SESSION, Role.DATE, Role.MONTH):
+        names = {column: name for column, name in names.items() if name.role is not Role.SEASON}
     roles = assign_roles(table, names, plots_are_sites)
     for column, role in enumerate(roles):
         if column in wide:
@@ -181,11 +183,18 @@ def _settle(draft: DraftSchema, plots_are_sites: bool) -> None:
         for column in set(split_counts(table)) - draft.chosen:
             roles[column] = Role.COUNT
     _add_end_date(draft, roles)
-    if table.kind is Kind.CAPTURES:
-        free = [column for column, role in enumerate(roles) if role is Role.IGNORE and column not in draft.chosen]
-        for column, role in trait_columns(table, free).items():
-            roles[column] = Role.IGNORE if role in roles else role
     table.roles = tuple(roles)
+    if table.kind is Kind.CAPTURES:
+        _add_traits(draft)
+
+
+def _add_traits(draft: DraftSchema) -> None:
+    table = draft.table
+    free = [column for column in table.having(Role.IGNORE, Role.MASS) if column not in draft.chosen]
+    roles = [Role.IGNORE if column in free else role for column, role in enumerate(table.roles)]
+    taken = set(roles) - {Role.BREEDING, Role.SECOND_TAG}
+    found = {column: role for column, role in trait_columns(table, free).items() if role not in taken}
+    table.roles = tuple(found.get(column, role) for column, role in enumerate(roles))
 
 
 def _add_end_date(draft: DraftSchema, roles: list[Role]) -> None:
@@ -216,6 +225,8 @@ def _is_variable(draft: DraftSchema, column: int) -> bool:
             heading, keywords.OF_AN_ANIMAL
         )
         return of_place and numeric_share(table, column) > 0.9
+    if table.kind is Kind.SESSIONS:
+        return table.is_headed(column) and bool(table.codes[:, column].any())
     is_label = column in draft.columns(*PLACES, *WHEN, Role.X, Role.Y, Role.TAG, Role.TRAPS, Role.KEY)
     if (
         table.kind is not Kind.STATIONS

@@ -1,15 +1,29 @@
-"""The columns that give an animal's age, sex and fate, and the state of its trap."""
+"""The columns that give an animal's age, sex, fate, mass, breeding state and second tag, and the state of its trap."""
 
+import re
 from collections.abc import Callable, Collection
 
 import numpy as np
 
-from app.sheets._detect.columns import INFERRED, varies_within
+from app.sheets._detect.columns import INFERRED, numbers_in, varies_within
 from app.sheets._detect.headings import SITES, TIMES, RoleMatches
-from app.sheets._parse import animals, keywords
-from app.sheets._parse.vocabulary import RoleMatch, match_heading, normalised, words
+from app.sheets._parse import animals, condition, keywords
+from app.sheets._parse.numbers import plain_number
+from app.sheets._parse.vocabulary import RoleMatch, match_heading, normalised, role_named, word_set, words
 from app.sheets.roles import Meaning, Role
 from app.sheets.table import Table
+
+_MOST_STATES = 30
+_SLIPS = 0.05
+_MASS = word_set("mass weight wgt wt bodymass bodyweight gewicht masse poids peso masa massa")
+_BAG = word_set("bag tare sack beutel tara sac bolsa saco")
+_WITH_BAG = word_set("total gross brutto brut bruto with plus and in")
+_OF_THE_BODY = word_set("body animal mouse net live of")
+_EARLIER = ("prev", "old", "former", "replaced", "lost")
+_FURTHER_TAG = re.compile(
+    rf"({'|'.join(_EARLIER)}|previous|second|2nd|other|left|right|[lr])+(ear)?(tag|ear|id|pit|[lr]e?t)(id|no|number)?"
+    r"|(ear)?tag(id|no|number)?(ear)?([12lr]|left|right|old)(ear)?"
+)
 
 
 def trait_columns(table: Table, free: Collection[int]) -> dict[int, Role]:
@@ -19,7 +33,72 @@ def trait_columns(table: Table, free: Collection[int]) -> dict[int, Role]:
         merits = {column: test(table, column) for column in free if column not in found}
         if any(merits.values()):
             found[max(merits, key=merits.__getitem__)] = role
-    return found
+    if Role.SPECIES_COLUMN in table.roles:
+        return found
+    filled = [at for at in free if at not in found]
+    found |= {at: Role.BREEDING for at in filled if _holds_breeding(table, at)}
+    return found | _mass_columns(table, filled) | _further_tags(table, filled)
+
+
+def _holds_breeding(table: Table, column: int) -> bool:
+    """Under a usual heading, unless it is measured, as testes may be; under any other, if the cells spell it out."""
+    heading, cells = table.headings[column], table.sample(column)
+    if len(cells.values) > _MOST_STATES:
+        return False
+    if condition.sign_named(heading):
+        is_measured = any(plain_number(text) not in (None, 0, 1) for text in cells.texts)
+        return not is_measured and any(condition.breeding_of(text, heading) for text in table.column(column).texts)
+    spelt_out = {condition.breeding_of(text) for text in cells.texts if len(text) > 5}
+    return bool(spelt_out & {"scrotal", "pregnant", "lactating"}) and cells.share(condition.breeding_of) > 0.8
+
+
+def _mass_columns(table: Table, free: list[int]) -> dict[int, Role]:
+    """The animal's own mass or, where the sheet lacks that, the total and the bag."""
+    masses, totals, bags = [], [], []
+    for column in free:
+        parts = set(words(table.headings[column]))
+        is_mass = role_named(table.headings[column]) is Role.MASS or not _MASS.isdisjoint(parts)
+        rest = {word for word in parts - _MASS - _BAG - _WITH_BAG - _OF_THE_BODY if not condition.is_unit(word)}
+        if (rest and role_named(table.headings[column]) is not Role.MASS) or not (
+            is_mass or parts & (_BAG | _WITH_BAG)
+        ):
+            continue
+        if table.sample(column).share(lambda text: keywords.is_nothing(text) or condition.grams(text, 1)) < 0.5:
+            continue
+        if parts & _BAG and not parts & (_WITH_BAG | _OF_THE_BODY):
+            bags.append(column)
+        elif parts & (_BAG | _WITH_BAG):
+            totals.append(column)
+        else:
+            masses.append(column)
+    if bags and totals and not masses:
+        return {totals[0]: Role.MASS, bags[0]: Role.BAG}
+    if bags and masses and not totals and "net" not in words(table.headings[masses[0]]):
+        excess = numbers_in(table, masses[0]) - numbers_in(table, bags[0])
+        if (excess <= 0).sum() <= _SLIPS * (excess > 0).sum():
+            return {masses[0]: Role.MASS, bags[0]: Role.BAG}
+    return dict.fromkeys(masses[:1], Role.MASS)
+
+
+def is_earlier_tag(heading: str) -> bool:
+    return normalised(heading).startswith(_EARLIER)
+
+
+def _further_tags(table: Table, free: list[int]) -> dict[int, Role]:
+    """The other ear, a chip beside an ear tag, or a tag that was replaced. With no other, the first is the tag."""
+    columns = []
+    for column in free:
+        heading, cells = table.headings[column], table.sample(column)
+        name = match_heading(heading)
+        if (name and name.role is Role.TAG and name.strong) or _FURTHER_TAG.fullmatch(normalised(heading)):
+            tags = [text for text in cells.texts if not keywords.is_no_tag(text)]
+            if not all(map(animals.says_yes, tags)) and np.mean([not tag.isalpha() for tag in tags]) > 0.8:
+                columns.append(column)
+    found = dict.fromkeys(columns, Role.SECOND_TAG)
+    if Role.TAG in table.roles:
+        return found
+    worn = [at for at in columns if "tag" in normalised(table.headings[at]) and not is_earlier_tag(table.headings[at])]
+    return found | {worn[0]: Role.TAG} if len(worn) > 1 else {}
 
 
 def _holds_sexes(table: Table, column: int) -> int:
@@ -42,7 +121,7 @@ def _match_score(
     cells = table.sample(column)
     if len(cells.values) > 12:
         return 0
-    known = [text for text in cells.texts if class_of(text)]
+    known = [text for text in cells.texts if class_of(text) and not re.search(r"\d", text)]
     spelt_out = any(len(text) > 2 or not text.isascii() for text in known) or {*map(str.casefold, known)} == pair
     return int(spelt_out and cells.share(lambda text: class_of(text) or keywords.is_nothing(text)) > 0.8)
 

@@ -22,6 +22,7 @@ from estimators.text import folded, listed
 _NEEDS: dict[Kind, list[tuple[Role, ...]]] = {
     Kind.CAPTURES: [(Role.SPECIES,)],
     Kind.STATIONS: [(Role.SITE, Role.STATION)],
+    Kind.SESSIONS: [(Role.SESSION, Role.DATE, Role.YEAR)],
     Kind.TRACKS: [(Role.PLOT,), (Role.SPECIES,), (Role.SCORE,)],
     Kind.DIET: [(Role.SPECIES,), (Role.RESOURCE,)],
     Kind.CONSUMERS: [(Role.SPECIES,)],

@@ -50,9 +50,8 @@ _PADDING = word_set("n no nb number of count sex")
 
 def free_columns(table: Table, names: Mapping[int, RoleMatch]) -> list[int]:
     """The columns that have a heading, but not a usual one."""
-    unnamed = re.compile(r"Column [A-Z]+|Unnamed: \d+")
     taken = forms.bookkeeping_columns(table.headings).union(names)
-    return [at for at, heading in enumerate(table.headings) if at not in taken and not unnamed.fullmatch(heading)]
+    return [at for at in range(len(table.headings)) if at not in taken and table.is_headed(at)]
 
 
 def number_columns(table: Table, names: Mapping[int, RoleMatch]) -> list[int]:

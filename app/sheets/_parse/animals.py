@@ -24,10 +24,10 @@ _SEXES = {
     "female": word_set("f w h fem female females weiblich weibchen femelle femelles hembra hembras femea femeas"),
     "male": word_set("m male males mannlich mannchen macho machos"),
 }
-_REMOVED = word_set(
-    "dead died death killed removed collected euthanized euthanised sacrificed voucher vouchered mortality dit "
-    "tot totfund gestorben entnommen mort morte preleve muerto muerta colectado removido sacrificado morto morta "
-    "coletado"
+_DIED = word_set("dead died death killed mortality dit tot totfund gestorben mort morte muerto muerta morto morta")
+_REMOVED = _DIED | word_set(
+    "removed collected euthanized euthanised sacrificed voucher vouchered entnommen preleve colectado removido "
+    "sacrificado coletado"
 )
 _AROUND_REMOVED = word_set("found in the trap on arrival during handling der falle dans le piege en la trampa na")
 _CAUGHT = word_set(
@@ -66,6 +66,10 @@ def says_removed(text: str) -> bool:
     """Whether a cell says that the animal died or was taken away, and nothing else: not “dead leaves”."""
     parts = set(words(text))
     return bool(parts & _REMOVED) and parts <= _REMOVED | _AROUND_REMOVED
+
+
+def says_died(text: str) -> bool:
+    return text.casefold() == "d" or (says_removed(text) and not _DIED.isdisjoint(words(text)))
 
 
 def says_caught(text: str) -> bool:

@@ -232,6 +232,7 @@ class Calendar:
         text, written = next((t, w) for t, w in self._written[rows].items() if w.ambiguous)
         row = int(rows.index[rows.column(Role.DATE).where(text.__eq__).argmax()])
         needed = not rows.table.gives(Role.SESSION) or rows.table.kind is Kind.TRACKS
+        needed &= rows.table.kind is not Kind.SESSIONS
         (self._report.stop if needed else self._report.caution)(
             "ambiguous_dates",
             f"{quoted(text)} is {iso(written.day_first)} if the day comes first and {iso(written.month_first)} if the "

@@ -87,6 +87,7 @@ def _with_secr_conventions(rows: Rows, records: pd.DataFrame, context: ImportCon
         unsigned = Column(nights.codes, [text.removeprefix("-") for text in nights.texts])
         removed = np.where(died, 1.0, records["removed"].fillna(0))
         records = records.assign(night=context.labels[Role.NIGHT].encode(unsigned), removed=removed)
+        records["died"] |= died
     none = rows.column(Role.TAG).where("NONE".__eq__) & (not table.header_row or not table.having(Role.SPECIES))
     if table.having(Role.X) and table.having(Role.Y) and not table.gives(Role.STATION) and not table.header_row:
         x, y = (rows.numbers(table.having(axis)[0], signed=True).values for axis in (Role.X, Role.Y))

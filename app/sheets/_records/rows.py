@@ -13,6 +13,7 @@ from app.sheets._files.cell_metadata import NO_VALUE
 from app.sheets._files.grid import Column
 from app.sheets._parse import animals, forms, keywords
 from app.sheets._parse.numbers import ambiguous_separator, plain_number, proven_decimal_mark
+from app.sheets._records.filters import ANIMAL_ROLES, NIGHT_ROLES, PlaceFilter, describes_visits
 from app.sheets._report import Report, fix, quoted
 from app.sheets.problems import Fix
 from app.sheets.roles import Kind, Meaning, Role
@@ -28,7 +29,6 @@ _BLOCK_ROLES |= {Role.TREATMENT, Role.PAIR, Role.SET, Role.TEST, Role.PLOT, Role
 _LABEL_ROLES = _BLOCK_ROLES | {Role.STATION, Role.SPECIES, Role.RESOURCE}
 # Errors as spreadsheets write them in several languages, also into text files.
 _ERROR = re.compile(rf"#([A-ZÜÉ¡¿/0_]{{3,}}[!?]|N/[AD]|NV|GETTING_DATA|##+)|Err:\d+|{NO_VALUE}")
-_ANIMAL_ROLES = (Role.SPECIES, Role.TAG, Role.RECAPTURE, Role.COUNT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +51,7 @@ class Rows:
         """Filtered out by place or time."""
         self.other_animals = np.zeros(len(self), dtype=bool)
         """Filtered out by something about the animal."""
+        self.place_filters: list[PlaceFilter] = []
         self.parent: tuple[Rows, np.ndarray] | None = None
         """The rows of the linked table, and the position among them of each row here, or -1."""
         self.nights: np.ndarray | None = None
@@ -65,8 +66,8 @@ class Rows:
         positions = {folded(keys.texts[code]): at for at, code in enumerate(keys.codes.tolist())}
         found = np.array([positions.get(folded(text), -1) for text in cells.texts])[cells.codes]
         self.parent = parent, found
-        self.elsewhere |= (filtered := (found >= 0) & parent.elsewhere[found])
-        self.table.put_aside(self.index[filtered], FILTERED)
+        for each in parent.place_filters:
+            self._leave_out(replace(each, out=(found >= 0) & each.out[found], is_linked=True))
         reason = f"its {quoted(self.table.headings[link.column])} is not in {parent.table.id}"
         self.put_aside(found < 0, reason, link.column, "key_not_found", "Correct it, or add the visit there.")
 
@@ -85,14 +86,22 @@ class Rows:
     def column(self, role: Role) -> Column:
         """The cells of a role: from its column, several joined, the linked table or a constant; otherwise blank."""
         if self.parent and self.table.inherits(role):
-            cells, found = self.parent[0].column(role), self.parent[1]
-            return Column.of(np.append(cells.codes, len(cells.values))[found], [*cells.values, ""])
+            return self.from_parent(self.parent[0].column(role))
         columns = self.table.having(role)
         for column in columns:
             self.refuse_unreadable(column)
         if not columns:
             return Column.constant(self.table.constants.get(role, ""), len(self))
         return self.cells(columns[0]) if len(columns) == 1 else _joined([self.cells(c) for c in columns], role)
+
+    def from_parent(self, cells: Column) -> Column:
+        """For each row, the cell of its row in the linked table."""
+        found = self.parent[1] if self.parent else np.full(len(self), -1)
+        return Column.of(np.append(cells.codes, len(cells.values))[found], [*cells.values, ""])
+
+    def positions(self, rows: np.ndarray) -> np.ndarray:
+        """Where some rows of the table are in `index`."""
+        return np.searchsorted(self.index, rows)
 
     def first(self, role: Role) -> int | None:
         return next(iter(self.table.having(role)), None)
@@ -152,6 +161,9 @@ class Rows:
         if not len(at):
             return
         rows = self.index[at].tolist()
+        if self.table.kind is Kind.SESSIONS:  # the census does without it
+            self.put_aside(wrong, f"a cell {why}", column, code, "Correct them to use them.")
+            return
         self.table.put_aside(rows, "a cell needs correcting")
         if self._misjudged:  # one question about the layout is enough
             return
@@ -250,11 +262,10 @@ class Rows:
             for _ in range(_DEEPEST_NESTING):
                 codes = np.where(unsaid[codes] & (parents >= 0), codes[parents], codes)
         cells = (whole if codes is whole.codes else Column.of(codes, whole.values)).take(self.index)
-        repeat = (
-            cells.where(keywords.DITTO.__contains__) if role is not Role.IGNORE else np.zeros(len(self), dtype=bool)
-        )
-        blank = ~cells.where(bool)
         chosen = self.table.choice.fill_down.get(self.table.headings[column])
+        if role is Role.IGNORE and not chosen:
+            return cells
+        repeat, blank = cells.where(keywords.DITTO.__contains__), ~cells.where(bool)
         if blank.any() and (chosen or (chosen is None and self._written_once(cells, blank, role))):
             repeat |= blank & self._has_other_labels(column)
             if chosen is None and repeat.any():
@@ -329,13 +340,31 @@ class Rows:
                 column = headings.index(folded(row_filter.column))
                 values = set(map(folded, row_filter.values))
                 out = self.cells(column).where(lambda text, values=values: text.casefold() in values) != row_filter.keep  # type: ignore[misc]
-                self.table.put_aside(self.index[out], FILTERED)
-                if self.table.roles[column] in _ANIMAL_ROLES or keywords.mentions(
-                    row_filter.column, keywords.OF_AN_ANIMAL
-                ):
+                if self._is_of_animals(column, out):
+                    self.table.put_aside(self.index[out], FILTERED)
                     self.other_animals |= out
                 else:
-                    self.elsewhere |= out
+                    self._leave_out(PlaceFilter(row_filter, self.table.roles[column], out))
+
+    def _leave_out(self, place_filter: PlaceFilter) -> None:
+        self.table.put_aside(self.index[place_filter.out], FILTERED)
+        self.elsewhere |= place_filter.out
+        self.place_filters.append(place_filter)
+
+    def _is_of_animals(self, column: int, out: np.ndarray) -> bool:
+        table, role = self.table, self.table.roles[column]
+        if table.kind is not Kind.CAPTURES or table.having(Role.SPECIES_COLUMN):
+            return False
+        if role is not Role.IGNORE:
+            return role in ANIMAL_ROLES
+
+        def codes(*roles: Role) -> list[np.ndarray]:
+            return [np.zeros(len(self), dtype=int), *(self.cells(at).codes for at in table.having(*roles))]
+
+        species = self.first(Role.SPECIES)
+        caught = np.ones(len(self), dtype=bool) if species is None else ~self.cells(species).where(keywords.trap_state)
+        stations = codes(Role.SITE, Role.STATION) if table.having(Role.STATION) else []
+        return not describes_visits(self.cells(column), out, codes(*NIGHT_ROLES), stations, caught)
 
 
 def _is_answer(text: str) -> bool:

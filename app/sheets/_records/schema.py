@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from app.sheets.roles import Meaning, Role
+from estimators._study.columns import PLACE_LABELS
 
-PLACE = (Role.SESSION, Role.NIGHT, Role.SITE, Role.STATION, Role.HABITAT, Role.TREATMENT, Role.PAIR)
+PLACE = (*map(Role, PLACE_LABELS), Role.NIGHT)
 """The labels that say when and where, in records of captures and of effort."""
 
 # Records hold a meaning as its position here.
@@ -46,6 +47,7 @@ CAPTURES = (
         "age": Field("int8", "A position in `AGES`."),
         "sex": Field("int8", "A position in `SEXES`."),
         "removed": Field("float64", "1 if the animal died or was taken away, 0 if released; NaN if no column says."),
+        "died": Field("bool", "If it was `removed`, it died and was not taken away."),
         "x": Field("float64", "The station's position, as written; NaN if unknown."),
         "y": Field("float64", "Likewise."),
         "effort": Field("float64", "The trap-nights written on the row; NaN if none are."),

@@ -70,6 +70,14 @@ class Species:
             written=written, meaning=np.array(meanings)[written], species=np.array(codes, dtype=np.int32)[written]
         )
 
+    def labels_of(self, records: pd.DataFrame) -> pd.Categorical:
+        """The species of each record. One that is left out keeps its name, renamed if it is."""
+        left_out = (records["meaning"] == LEFT_OUT).to_numpy()
+        final = np.zeros(len(self._written.names()), dtype=np.int32)
+        for code in records["written"][left_out].unique():
+            final[code] = self.final.code(self._written.name(code), 0)
+        return self.final.categorical(records["species"].mask(left_out, final[records["written"]]))
+
     def _find_undescribed(self, names: set[str]) -> None:
         listed = {folded(text) for rows, column in self._lists(names) for text in rows.cells(column).texts}
         tables = [rows for rows in self._context.of_kind(Kind.CAPTURES) if rows.table.having(Role.SPECIES)]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from app.sheets._files.grid import Column
 from app.sheets._parse import animals, keywords
 from app.sheets._parse.animals import NO, TICKS, YES
 from app.sheets._parse.vocabulary import normalised, word_set
@@ -17,7 +18,7 @@ _NEW_HEADINGS = ("new", "neu", "nouveau", "nuevo", "novo")
 
 
 def traits(rows: Rows) -> dict[str, np.ndarray]:
-    return {"recapture": _recaptures(rows), "age": _ages(rows), "sex": _sexes(rows), "removed": _removals(rows)}
+    return {"recapture": _recaptures(rows), "age": _ages(rows), "sex": sexes(rows), **_fates(rows)}
 
 
 def _ages(rows: Rows) -> np.ndarray:
@@ -29,22 +30,21 @@ def _ages(rows: Rows) -> np.ndarray:
     return np.array(list(map(AGES.index, ages)), dtype=np.int8)[cells.codes]
 
 
-def _sexes(rows: Rows) -> np.ndarray:
+def sexes(rows: Rows) -> np.ndarray:
     if (column := rows.first(Role.SEX)) is None:
         return np.zeros(len(rows), dtype=np.int8)
     cells = rows.cells(column)
     return np.array([SEXES.index(animals.sex_of(text)) for text in cells.texts], dtype=np.int8)[cells.codes]
 
 
-def _removals(rows: Rows) -> np.ndarray:
-    """Under a heading such as Dead, a tick means removed. D does under any; R may as well mean released."""
+def _fates(rows: Rows) -> dict[str, np.ndarray]:
+    """Under a heading such as Dead, a tick means what the heading says. D does under any; R may as well be released."""
     if (column := rows.first(Role.FATE)) is None:
-        return np.full(len(rows), np.nan)
-    asks = animals.says_removed(rows.table.headings[column])
-    removed = rows.cells(column).where(
-        lambda text: animals.says_removed(text) or text.casefold() == "d" or (asks and animals.says_yes(text))
-    )
-    return removed.astype(float)
+        return {"removed": np.full(len(rows), np.nan), "died": np.zeros(len(rows), dtype=bool)}
+    cells, heading = rows.cells(column), rows.table.headings[column]
+    said = Column(cells.codes, [heading if animals.says_yes(text) else text for text in cells.texts])
+    died = said.where(animals.says_died)
+    return {"removed": (died | said.where(animals.says_removed)).astype(float), "died": died}
 
 
 def _recaptures(rows: Rows) -> np.ndarray:
