@@ -11,10 +11,11 @@ from estimators._methods.chance.cells import Cells, Resolution
 from estimators._methods.chance.null_model import NullModel
 from estimators._methods.chance.time_shift import TimeShift
 from estimators._methods.chance.trial import simulated_captures
-from estimators._simulation.community import Effect, Resident, simulate_community
-from estimators._simulation.habitats import Settler, simulate_habitats
 from estimators._simulation.individuals import GRIDS, Species, simulate
-from estimators._simulation.world import Conditions, Design
+from estimators._simulation.world import Design
+from resources.simulators.community import Effect, Resident, simulate_community
+from resources.simulators.conditions import Conditions
+from resources.simulators.habitats import Settler, simulate_habitats
 
 STATIONS = Resolution(place=("site", "station"), within_sites=True, measure="captures", sessions=None)
 PAIR = {"focal": "N", "competitor": "M"}
@@ -42,7 +43,7 @@ def found(result):
 
 def dealt(study, copies=1):
     null_model = NullModel.fitted(Cells.of(study, STATIONS, "N", "M"))
-    kept, names = study.captures.query("species == 'M'"), [f"N{copy}" for copy in range(copies)]
+    kept, names = study._numbered_captures.query("species == 'M'"), [f"N{copy}" for copy in range(copies)]
     return replace(study, captures=simulated_captures(null_model, kept, names, np.random.default_rng(1)))
 
 
@@ -119,7 +120,7 @@ def test_tagged_animals_keep_their_ranges_and_chance_varies_as_real_studies_do()
     cells = Cells.of(study, STATIONS, "N", "M")
     moved = TimeShift.of(cells).sample(np.random.default_rng(1))
     assert (cells.place[moved] == cells.place[cells.home]).all()
-    shifts = pd.Series((cells.session[moved] - cells.session[cells.home]) % 8).groupby(cells.tag)
+    shifts = pd.Series((cells.session[moved] - cells.session[cells.home]) % 8).groupby(cells.animal)
     assert (shifts.nunique() == 1).all() and shifts.first().nunique() == 8
     by_chance = (
         run("chance", study, methods="static", studies=30, **PAIR).data().query("Kind == 'Adjusted'").iloc[:, -1]
