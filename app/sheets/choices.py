@@ -42,6 +42,14 @@ class TableChoice:
     """What the cells hold: `number` or `mass` in a diet matrix, and `density` for counts that need not be whole."""
     swap_dates: bool = False
     """Exchange day and month in the real dates, where Excel took them the wrong way round as they were typed."""
+    turned: bool = False
+    """Its headings are down the left side, and each column is a record."""
+    overlap: str | None = None
+    """How it follows on from an earlier table with the same columns: a `roles.Overlap`."""
+    count_twice: bool | None = None
+    """Whether to count a block of rows that repeats an earlier one."""
+    species_by_tag: bool = False
+    """A row with a tag and no species is of the species that the tag has elsewhere."""
 
 
 @dataclass(frozen=True)
@@ -118,7 +126,10 @@ class Choices:
     session_starts: tuple[str, ...] = ()
     """Days (2024-05-17) on which a session that is made from gaps starts, whatever the gap."""
     labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    """By role, a label to its new name. Labels with one name are merged; a blank name means unknown."""
+    """By role, a label to its new name. Labels with one name are merged; a blank name means unknown.
+
+    Under `count`, a cell to the number that it stands for.
+    """
     codes: Mapping[str, str] = field(default_factory=dict)
     """What a code in the species column stands for: a `roles.Meaning`."""
     sprung_weight: float = 0.5
@@ -136,3 +147,5 @@ class Choices:
     set_aside: tuple[RowMark, ...] = ()
     track_scale: float = 4.0
     """The score of a station that is covered in tracks."""
+    answers: Mapping[str, str] = field(default_factory=dict)
+    """By its id, each question whose answer changes nothing else here, in words. It is not asked again."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from app.sheets import edits
 from app.sheets.choices import Choices, RowFilter, TableChoice, TypedEffort
-from app.sheets.roles import SESSIONS_BY, Kind, Meaning, Role
+from app.sheets.roles import SESSIONS_BY, Kind, Meaning, Overlap, Role
 
 _Edit = Callable[[Choices], Choices]
 
@@ -36,6 +36,7 @@ _LISTS: dict[str, Callable[[Any], str]] = {
 _MAPPINGS: dict[str, Callable[[str, Any], str]] = {
     "mapped": lambda role, column: f"The column “{column}” is read as: {_label(Role, role)}",
     "encodings": lambda file, encoding: f"{file} is read as {encoding} text",
+    "answers": lambda _, words: words,
     "codes": lambda code, meaning: f"The code “{code}” is read as: {_label(Meaning, meaning)}",
 }
 _TABLE_SETTINGS: dict[str, Callable[[Any], str]] = {
@@ -45,6 +46,10 @@ _TABLE_SETTINGS: dict[str, Callable[[Any], str]] = {
     "count_repeats": lambda count: f"records that another table also holds are counted {'again' if count else 'once'}",
     "amounts": lambda amounts: f"its cells are read as: {amounts}",
     "swap_dates": lambda _: "day and month are exchanged in its real dates",
+    "turned": lambda _: "the table is turned, so that each of its columns is a record",
+    "overlap": lambda way: f"how it follows on from an earlier table is: {_label(Overlap, way)}",
+    "count_twice": lambda count: f"rows that repeat earlier ones are counted {'again' if count else 'once'}",
+    "species_by_tag": lambda _: "a tag with no species is of the species that it has elsewhere",
 }
 _TABLE_MAPPINGS: dict[str, Callable[[str, Any], str]] = {
     "roles": lambda column, role: f"the column “{column}” is read as: {_label(Role, role)}",
@@ -66,7 +71,8 @@ def decisions(choices: Choices) -> tuple[Decision, ...]:
             found.append(Decision(f"{table}: {each.text}", partial(_in_table, table, each.withdraw)))
     for role, names in choices.labels.items():
         for label, name in names.items():
-            text = f"{_label(Role, role).capitalize()} “{label}” is read as {f'“{name}”' if name else 'unknown'}"
+            written = f"{_label(Role, role).capitalize()} “{label}”" if label else f"A blank {_label(Role, role)}"
+            text = f"{written} is read as {f'“{name}”' if name else 'unknown'}"
             found.append(Decision(text, partial(_without_label, role, label)))
     for name, describe in _LISTS.items():
         found += [Decision(describe(item), partial(_without_item, name, item)) for item in getattr(choices, name)]
@@ -109,7 +115,7 @@ def _in_table(table: str, withdraw: Callable[[Any], Any], choices: Choices) -> C
     return replace(choices, tables=edits.with_entry(choices.tables, table, None if undecided else choice))
 
 
-def _label(members: type[Kind] | type[Role] | type[Meaning], value: str) -> str:
+def _label(members: type[Kind] | type[Role] | type[Meaning] | type[Overlap], value: str) -> str:
     return next((member.label.lower() for member in members if member == value), value)
 
 

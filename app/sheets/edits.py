@@ -50,6 +50,17 @@ def set_role(choices: Choices, table: Table, column: int, role: str | None, *, j
     return change_table(choices, table, roles=with_entry(roles, table.headings[column], chosen))
 
 
+def set_roles(choices: Choices, table: Table, roles: Mapping[int, str], kind: str | None = None) -> Choices:
+    """Give several columns their roles, and the table a kind if one is named."""
+    chosen = {table.headings[column]: str(role) for column, role in roles.items()}
+    choices = change_table(choices, table, roles={**_choice(choices, table).roles, **chosen})
+    return set_kind(choices, table, kind) if kind else choices
+
+
+def note_answer(choices: Choices, question: str, words: str) -> Choices:
+    return replace(choices, answers=with_entry(choices.answers, question, words))
+
+
 def set_constant(choices: Choices, table: Table, role: str, value: str | None) -> Choices:
     """Say which site, session or species a whole table is about."""
     return change_table(choices, table, constants=with_entry(_choice(choices, table).constants, str(role), value))

@@ -23,10 +23,12 @@ from app.sheets._assemble.untrapped import settle_coverage
 from app.sheets._detect.non_data_rows import exclude_non_data_rows
 from app.sheets._detect.schema_inference import infer_schemas
 from app.sheets._detect.site_matching import match_sites
-from app.sheets._detect.table_constants import fill_constants
+from app.sheets._detect.table_constants import fill_constants, stated_constants
 from app.sheets._detect.tables import find_tables, gather_unused
 from app.sheets._detect.unnamed_places import find_unnamed_places
 from app.sheets._detect.validation import validate_tables
+from app.sheets._doubts.overlaps import settle_overlaps
+from app.sheets._doubts.tables import ask_about_tables
 from app.sheets._records.context import ImportContext
 from app.sheets._records.details import study_names
 from app.sheets._records.species import Species, SpeciesCode
@@ -71,6 +73,12 @@ class Reading:
     @property
     def stops(self) -> tuple[Problem, ...]:
         return tuple(problem for problem in self.problems if problem.severity is Severity.STOP)
+
+    @property
+    def questions(self) -> tuple[Problem, ...]:
+        """Those that are still open. One that may dissolve a stop comes before it."""
+        asked = (problem for problem in self.problems if problem.question)
+        return tuple(sorted(asked, key=lambda problem: problem.code != "table_on_its_side"))
 
     @property
     def headings(self) -> Mapping[str, str]:
@@ -130,7 +138,7 @@ def settled(reading: Reading, unassigned: Study, study: Study, choices: Choices)
     check_plausibility(coverage, last_days, reading.tables, report)
     if study.captures["count"].any() and not coverage.study.captures["count"].any():
         report.stop("no_captures", "Every place with captures is marked as not trapped. Take back some of the marks.")
-    problems = sorted((*report.problems, *reading.problems), key=lambda each: list(Severity).index(each.severity))
+    problems = sorted((*reading.problems, *report.problems), key=lambda each: list(Severity).index(each.severity))
     summary = reading.summary if coverage.study is study else _summary(coverage.study)
     return replace(reading, problems=tuple(problems), summary=summary, coverage=coverage), coverage.study
 
@@ -142,9 +150,16 @@ def _interpreted(tables: tuple[Table, ...], report: Report) -> Reading:
     infer_schemas(tables, report)
     tables = gather_unused(tables)
     match_sites(tables, report)
+    for table in tables:
+        table.constants = stated_constants(table)
+    settle_overlaps(tables, report)
     fill_constants(tables, report)
     find_unnamed_places(tables, report)
     validate_tables(tables, report)
+    ask_about_tables(tables, report)
+    for table in tables:
+        if table.kind is Kind.IGNORE:
+            table.put_aside(table.used, "the table is not used")
     if report.stopped:
         return Reading(None, tables, report.problems, accounting=_accounting(tables))
 

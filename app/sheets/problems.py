@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from app.sheets.choices import Choices
+from app.sheets.roles import Role
 
 
 class SheetError(Exception):
@@ -46,6 +47,21 @@ class Place:
 class Fix:
     label: str
     apply: Callable[[Choices], Choices] = field(compare=False)
+    id: str = ""
+    """For an answer to a question: its name on the command line."""
+
+
+@dataclass(frozen=True)
+class Question:
+    """What makes a problem one that the user is asked about. The problem's fixes are the answers."""
+
+    id: str
+    assumed: str | None
+    """The id of the answer in force; None if the reader cannot go on without one."""
+    columns: tuple[int, ...] = ()
+    """The columns whose cells to show."""
+    role: Role | None = None
+    """The role that any other column may be given by way of an answer."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +72,7 @@ class Problem:
     """The cause and the remedy."""
     place: Place | None = None
     fixes: tuple[Fix, ...] = ()
+    question: Question | None = None
 
     @property
     def message(self) -> str:

@@ -95,6 +95,15 @@ class Meaning(_Labelled):
     UNSET = "unset", "Trap not set"
 
 
+class Overlap(_Labelled):
+    """What a table is to an earlier one, in the visits that both cover."""
+
+    REPLACES = "replaces", "Replaces: it is the newer copy, and is followed"
+    REPEATS = "repeats", "Repeats: rows that both hold count once"
+    CONTINUES = "continues", "Continues: all its rows are further records"
+    OLDER = "older", "Older: the earlier table is the better copy"
+
+
 def _roles(names: str) -> tuple[Role, ...]:
     return (Role.IGNORE, *map(Role, names.split()))
 

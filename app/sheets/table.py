@@ -10,10 +10,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from app.sheets._files.grid import Column, Grid, text_of
+from app.sheets._parse.numbers import plain_number
 from app.sheets.choices import RowMark, TableChoice
 from app.sheets.problems import Place, column_letters
 from app.sheets.roles import Kind, Role
 
+REPEATED = "also in"
+"""How the reason starts for a row that is set aside because another says the same."""
+_MANY_BLANKS = 0.25
 _DATE_ROLES = (Role.DATE, Role.YEAR, Role.MONTH, Role.DAY)
 _LINKED_ROLES = (
     *_DATE_ROLES,
@@ -29,11 +33,15 @@ _LINKED_ROLES = (
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """A foreign key: each cell of `column` names the row of `parent` that holds the same in its column `key`."""
+    """A foreign key: each cell of `column` names the row of another table that holds the same in its key."""
 
     column: int
-    parent: Table
-    key: int
+    parents: Mapping[Table, int]
+    """The table with its column of keys; several, if they are parts or copies of one list."""
+
+    @property
+    def parent(self) -> Table:
+        return next(iter(self.parents))
 
 
 @dataclass(eq=False)
@@ -64,6 +72,10 @@ class Table:
     link: Link | None = None
     parent_rows: np.ndarray | None = field(default=None, repr=False)
     """In a table of nested events, the row whose place and date fill each row's blanks; -1 if there is none."""
+    compared: set[Table] = field(default_factory=set, repr=False)
+    """The earlier tables with the same columns, whose overlap with this one has been settled."""
+    first_part: Table | None = field(default=None, repr=False)
+    """The first of those."""
     corrected: dict[tuple[int, int], str] = field(default_factory=dict)
     _reasons: list[str] = field(default_factory=lambda: [""], init=False, repr=False)
     _reason_of_row: np.ndarray = field(init=False, repr=False)
@@ -98,13 +110,22 @@ class Table:
         return self.rows[row] + 1
 
     def address(self, row: int, column: int) -> str:
-        return f"{column_letters(self.columns[column])}{self.row_number(row)}"
+        return self._address(self.row_number(row), column)
+
+    def _address(self, number: int, column: int) -> str:
+        if self.choice.turned:
+            return f"{column_letters(number - 1)}{self.columns[column] + 1}"
+        return f"{column_letters(self.columns[column])}{number}"
 
     def place(self, row: int | None = None, column: int | None = None) -> Place:
         """Of the table, a row, a cell or, with a column alone, its heading."""
         number = self.header_row if row is None else self.row_number(row)
-        letters = "" if column is None else column_letters(self.columns[column])
-        address = f"{letters}{number}" if number and (row is not None or letters) else ""
+        if not number or (row is None and column is None):
+            address = ""
+        elif column is None and not self.choice.turned:
+            address = str(number)
+        else:
+            address = self._address(number, column or 0)
         return Place(self.file, self.sheet, self.id, row, column, address)
 
     def reason(self, row: int) -> str:
@@ -176,6 +197,19 @@ class Table:
             self._columns[column] = Column.of(codes, values)
         return self._columns[column]
 
+    def numbers(self, column: int) -> np.ndarray:
+        """NaN where a cell holds none."""
+        cells = self.column(column)
+        return np.array([plain_number(text) for text in cells.texts], dtype=float)[cells.codes]
+
+    def with_blocks_filled(self, column: int) -> np.ndarray:
+        """The codes of `column`, in which a time or a site that is written once for a block holds for all of it."""
+        cells = self.column(column)
+        blank = ~cells.where(bool)
+        if self.roles[column] not in (*_DATE_ROLES, Role.SESSION, Role.NIGHT, Role.SITE) or blank.mean() < _MANY_BLANKS:
+            return cells.codes
+        return cells.codes[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
+
     def sample(self, column: int) -> Column:
         """A column's cells in a few thousand of the rows still in use, spread through the table."""
         key = column, int(np.count_nonzero(self._reason_of_row))
@@ -191,6 +225,11 @@ class Table:
     def is_headed(self, column: int) -> bool:
         """Whether a column has a heading of its own, and not one made from its letter."""
         return not re.fullmatch(r"Column [A-Z]+|Unnamed: \d+", self.headings[column])
+
+    @property
+    def names_its_species(self) -> bool:
+        """Whether the whole table is of one species, which is then no trap state, although it be called spring2024."""
+        return Role.SPECIES in self.constants and (self.name_role is not Role.SPECIES or not self.sheet)
 
     def having(self, *roles: Role) -> list[int]:
         """The columns that have any of these roles."""

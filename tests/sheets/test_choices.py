@@ -169,7 +169,9 @@ def test_overlapping_exports_count_once_unless_asked():
     files = [text_file(" / ".join([HEAD, *part]), name) for part, name in ((lines[:4], "a.csv"), (lines[1:], "b.csv"))]
     reading = reading_of(*files)
     assert reading.study.captures["count"].sum() == 5
-    assert reading_of(*files, choices=fixed(reading, "repeated_records")).study.captures["count"].sum() == 8
+    assert (
+        reading_of(*files, choices=fixed(reading, "repeated_records", "Continues")).study.captures["count"].sum() == 8
+    )
 
 
 def test_double_entry_follows_the_first_typist_and_names_the_difference(plain):
@@ -220,13 +222,15 @@ def test_every_decision_is_listed_and_can_be_withdrawn(plain):
         sessions_by="month", session_gap=3, session_starts=("2023-05-01",), labels={"site": {"a": "b"}},
         codes={"X": "empty"}, sprung_weight=1, effort_is_net=True, keep_all_effort=True, effort=(TypedEffort(1, 2),),
         filters=(RowFilter("Sex", ("f",)),), track_scale=5, trapped=(Visit("2", "A", "Wood"),),
+        answers={"a-question": "Is it? No"},
     )  # fmt: skip
     choices = edits.correct_cell(
         edits.set_rows_aside(edits.set_trapped(choices, [Visit("1", "A")], False), table, [0]), table, 1, 1, "x"
     )
     choices = edits.change_table(
         choices, table, kind="captures", header_row=1, roles={"Sex": "tag"}, name_role="site", constants={"site": "A"},
-        fill_down={"Site": True}, count_repeats=True, amounts="mass", swap_dates=True,
+        fill_down={"Site": True}, count_repeats=True, amounts="mass", swap_dates=True, turned=True,
+        overlap="repeats", count_twice=False, species_by_tag=True,
     )  # fmt: skip
     assert all(getattr(choices, each.name) != getattr(NONE, each.name) for each in fields(Choices))
     for decision in decisions(choices):

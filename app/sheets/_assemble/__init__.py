@@ -1,1 +1,1 @@
-"""Stage 5: from records to a study."""
+"""Stage 6: from records to a study."""

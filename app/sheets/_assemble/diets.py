@@ -48,7 +48,7 @@ def read_food_table(kind: Kind, context: ImportContext, species: Species) -> pd.
     if kind is Kind.DIET:
         note_similar_labels(records, Role.RESOURCE, context)
         records = (
-            _as_shares(records, context)
+            _as_shares(records.assign(table=context.wholes(records)), context)
             .groupby(["table", *keys], as_index=False, sort=False)
             .agg({"row": "first"} | dict.fromkeys(amounts, _sum))
         )

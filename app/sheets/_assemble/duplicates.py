@@ -1,9 +1,10 @@
-"""Records that two tables both hold (double entry, overlapping exports, a summary) are counted once."""
+"""Records that two tables of different layouts both hold, as a list and its summary do, are counted once."""
 
 import numpy as np
 import pandas as pd
 
 from app.sheets import edits
+from app.sheets._doubts.overlaps import ALIKE, ALIKE_IF_PLAIN
 from app.sheets._records.context import ImportContext
 from app.sheets._report import fix
 from app.sheets.table import Table
@@ -25,6 +26,9 @@ def drop_duplicates(records: pd.DataFrame, context: ImportContext) -> pd.DataFra
     ordered = sorted((rank[b], rank[a], a, b) for a, b in pairs.itertuples(index=False) if rank[a] < rank[b])
     for _, _, first, second in ordered:
         context.report.tick()
+        one, other = context.rows[first].table, context.rows[second].table
+        if one in other.compared or other in one.compared:
+            continue
         repeated = _repeated(records[records["table"] == first], records[records["table"] == second], context)
         reason = f"also in {context.rows[first].table.id}"
         records = context.put_aside(records, records.index.isin(repeated), reason)
@@ -48,11 +52,11 @@ def _repeated(first: pd.DataFrame, second: pd.DataFrame, context: ImportContext)
     alike = pd.concat(totals, axis=1).fillna(0).min(axis=1).sum()
     share = alike / max(min(total.sum() for total in totals), 1e-9)
     is_summary = second["wide"].any() != first["wide"].any()
-    is_copy = share >= (0.7 if detail or is_summary else 0.95) and (
+    is_copy = share >= (ALIKE if detail or is_summary else ALIKE_IF_PLAIN) and (
         alike >= 3 or "tag" in detail or matched.sum() == len(second)
     )
     if not is_copy and table.choice.count_repeats is None:
-        _note_added(theirs, other, context)
+        _ask(theirs, other, context, count_repeats=True)
         return second.index[:0]
     # Where the first table has records that the second lacks, the second's odd ones are slips, not further animals.
     differing = theirs.index[~matched & (among(theirs, unmatched, visit) | is_summary | (not is_copy))]
@@ -75,14 +79,8 @@ def _matched(records: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> np
 def _note_repeats(
     same: pd.DataFrame, differing: pd.DataFrame, table: Table, other: Table, context: ImportContext
 ) -> None:
-    both = fix("Count both tables in full", edits.change_table, table, count_repeats=True)
     if len(same):
-        context.report.caution(
-            "repeated_records",
-            f"{counted(same['row'].nunique(), 'row')} here also in {other.id}, and counted once.",
-            context.place(same),
-            both,
-        )
+        _ask(same, other, context, count_repeats=False)
     if len(differing := differing[differing["animal"]]):
         numbers = listed(str(table.row_number(row)) for row in differing["row"].unique())
         noun = "row" if differing["row"].nunique() == 1 else "rows"
@@ -92,17 +90,23 @@ def _note_repeats(
             "followed: check both against the field notes.",
             context.place(differing),
             fix("Use this table and not the other", edits.set_kind, other, "ignore"),
-            both,
         )
 
 
-def _note_added(shared: pd.DataFrame, other: Table, context: ImportContext) -> None:
+def _ask(shared: pd.DataFrame, other: Table, context: ImportContext, *, count_repeats: bool) -> None:
     table = context.table_of(shared.iloc[0])
-    context.report.caution(
-        "tables_added",
-        f"This table and {other.id} both have records for {listed(context.visits_in_words(shared), 3)}. They differ, "
-        "so they were added together.",
+    if table.choice.count_repeats is not None:
+        return
+    once = fix("Yes: count them once", edits.change_table, table, count_repeats=False)
+    twice = fix("No: count both tables in full", edits.change_table, table, count_repeats=True)
+    how = "They differ." if count_repeats else f"{counted(shared['row'].nunique(), 'row')} here also in that table."
+    context.report.ask(
+        "tables_added" if count_repeats else "repeated_records",
+        table.id,
+        f"Does this table hold the same animals as {other.id}, for {listed(context.visits_in_words(shared), 3)}? {how}",
         context.place(shared),
-        fix("Use only the other table there", edits.change_table, table, count_repeats=False),
-        fix("Both are right", edits.change_table, table, count_repeats=True),
+        once if count_repeats else twice,
+        fix("Use this table and not the other", edits.set_kind, other, "ignore"),
+        assumed=twice if count_repeats else once,
+        topic="overlap",
     )

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from app.sheets._detect.headerless import USAGE
-from app.sheets._parse import keywords
-from app.sheets._parse.animals import NO
+from app.sheets._parse import animals, keywords
 from app.sheets._records.context import ImportContext
 from app.sheets._records.rows import Rows
 from app.sheets._records.schema import PLACE, SPRUNG, UNSET
@@ -74,7 +73,7 @@ def _effort_rows(rows: Rows, context: ImportContext) -> list[pd.DataFrame]:
     untrapped = rows.column(Role.TRAP_NIGHTS).where(
         lambda text: text in keywords.DASHES or (not keywords.is_nothing(text) and keywords.trap_state(text))
     )
-    untrapped |= rows.column(Role.TRAPPED).where(lambda text: text.casefold() in NO | {"n"}) | rows.elsewhere
+    untrapped |= rows.column(Role.TRAPPED).where(animals.says_no) | rows.elsewhere
     untrapped |= rows.column(Role.SPRUNG).where(lambda text: keywords.trap_state(text) is Meaning.UNSET)
     by_night = table.gives(Role.NIGHT, Role.DATE, Role.DAY) and not table.gives(Role.NIGHTS) and _lists_nights(base)
     traps = rows.amounts(Role.TRAPS, whole=True) if table.gives(Role.TRAPS) or not table.gives(Role.STATION) else 1.0
@@ -138,7 +137,8 @@ def once_each(effort: pd.DataFrame, context: ImportContext) -> pd.DataFrame:
         )
     effort = context.put_aside(effort, ~placed, "no session or no site")
     keys = [*VISIT, *(name for name in ("day", "night", "habitat") if effort[name].all())]
-    later = effort["table"] != effort.groupby(keys)["table"].transform("first")
+    whole = pd.Series(context.wholes(effort), effort.index)
+    later = whole != whole.groupby([effort[key] for key in keys]).transform("first")
     if later.any():
         text = (
             f"Another table also gives the effort of {listed(context.visits_in_words(effort[later]), 3)}, and was "

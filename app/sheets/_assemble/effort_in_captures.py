@@ -3,22 +3,70 @@
 import numpy as np
 import pandas as pd
 
+from app.sheets import edits
 from app.sheets._assemble.effort import CHECK, COLUMNS, UNIT, VISIT, no_effort
 from app.sheets._records.context import ImportContext
 from app.sheets._records.schema import EMPTY, SPRUNG, UNSET
+from app.sheets._report import fix, quoted
+from app.sheets.choices import Choices, TypedEffort
+from app.sheets.problems import Fix
 from app.sheets.roles import Role
 from estimators._study.joins import distinct, is_first
+
+_FEWEST_VISITS = 3
+# Captures a trap-night. Below this, an effort that is the same on every row is more likely a grand total.
+_POOREST_CATCH = 0.005
 
 
 def effort_in_captures(records: pd.DataFrame, context: ImportContext) -> pd.DataFrame:
     """The effort that tables of captures give themselves; `net` where sprung and unset traps are allowed for."""
     parts = [no_effort().assign(net=False)]
-    for _, table in records.groupby("table"):
-        if table["effort"].notna().any():
-            parts.append(_written(table, context)[COLUMNS].assign(net=False))
-        elif (checks := _checks(table, context)) is not None:
+    # A list may come in several files, which are told by their headings.
+    layouts = pd.factorize(np.array(["\n".join(rows.table.headings) for rows in context.rows], dtype=object))[0]
+    for _, alike in records.groupby(layouts[records["table"]]):
+        if alike["effort"].notna().any():
+            tables = [table for _, table in alike.groupby("table") if table["effort"].notna().any()]
+            written = pd.concat([_written(table, context) for table in tables], ignore_index=True)
+            first = written.groupby([*CHECK, "effort"], dropna=False)["table"].transform("first")
+            written = written[(written["table"] == first) | written["wide"]]
+            _ask_if_grand_total(written, alike, context)
+            parts.append(written[COLUMNS].assign(net=False))
+        elif (checks := _checks(alike, context)) is not None:
             parts.append(checks[COLUMNS].assign(net=True))
+        elif alike["table"].nunique() > 1:
+            each = (_checks(table, context) for _, table in alike.groupby("table"))
+            parts += [checks[COLUMNS].assign(net=True) for checks in each if checks is not None]
     return pd.concat(parts, ignore_index=True)
+
+
+def _ask_if_grand_total(effort: pd.DataFrame, records: pd.DataFrame, context: ImportContext) -> None:
+    """One figure on every row may be the whole study's, if another column adds up to it or it dwarfs the catch."""
+    rows = context.rows[int(effort["table"].iloc[0])]
+    table, column, total = rows.table, rows.first(Role.TRAP_NIGHTS), effort["effort"].iloc[0]
+    if column is None or len(effort) < _FEWEST_VISITS or (effort["effort"] != total).any():
+        return
+    own = effort["row"][effort["table"] == effort["table"].iloc[0]].to_numpy()
+    others = table.having(Role.TRAPS, Role.NIGHTS, Role.IGNORE)
+    parts = [at for at in others if np.nansum(table.numbers(at)[own]) == total]
+    by_traps = rows.amounts(Role.TRAPS) * np.nan_to_num(rows.amounts(Role.NIGHTS), nan=1)
+    varies = len(np.unique(by_traps[by_traps > 0])) > 1
+    if not parts and not varies and records["count"][records["animal"]].sum() > _POOREST_CATCH * total * len(effort):
+        return
+    heading, visits = quoted(table.headings[column]), len(distinct(effort, VISIT))
+
+    def shared(choices: Choices) -> Choices:
+        return edits.type_effort(edits.set_role(choices, table, column, Role.IGNORE), TypedEffort(total / visits, 1))
+
+    ways = [Fix("No, of the whole study: share it equally", shared)]
+    if table.having(Role.TRAPS):
+        ways.insert(0, fix("No, use the traps: they give each visit's", edits.set_role, table, column, Role.IGNORE))
+    for at in parts:
+        if table.roles[at] is Role.IGNORE:
+            ways.insert(0, fix(f"No, {quoted(table.headings[at])} is", edits.set_role, table, at, Role.TRAP_NIGHTS))
+    text = f"Is {heading} the effort of each site in each session? It is {total:,.12g} on every row."
+    context.report.ask(
+        "effort_is_total", heading, text, table.place(column=column), *ways, assumed="Yes", columns=parts
+    )
 
 
 def _written(records: pd.DataFrame, context: ImportContext) -> pd.DataFrame:
@@ -43,7 +91,9 @@ def _written(records: pd.DataFrame, context: ImportContext) -> pd.DataFrame:
             "This effort differs from that on an earlier row of the same place and time. Correct one of them, or give "
             "the effort in a table of its own."
         )
-        context.report.stop("effort_differs", text, context.place(clash, Role.TRAP_NIGHTS))
+        unused = dict.fromkeys(table.having(Role.TRAP_NIGHTS, Role.TRAPS, Role.NIGHTS), Role.IGNORE)
+        without = fix("Do without the effort in this table", edits.set_roles, table, unused)
+        context.report.stop("effort_differs", text, context.place(clash, Role.TRAP_NIGHTS), without)
     effort = known.drop_duplicates(keys)
     if len(effort) < known["row"].nunique():
         each = [
@@ -57,7 +107,9 @@ def _written(records: pd.DataFrame, context: ImportContext) -> pd.DataFrame:
             f"The effort that is repeated on the rows was counted once for each {each[0]} and {when}.",
             context.place(known, Role.TRAP_NIGHTS),
         )
-    return effort.assign(**{name: 0 for name in ("habitat", "station", "treatment") if name not in keys})
+    return effort.assign(
+        **{name: 0 for name in ("habitat", "station", "treatment", "day", "night") if name not in keys}
+    )
 
 
 def _varies(records: pd.DataFrame, keys: list[str]) -> bool:

@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 
 from app.sheets import edits
+from app.sheets._assemble.effort import VISIT
+from app.sheets._doubts.gaps import is_many
 from app.sheets._parse.vocabulary import words
 from app.sheets._records.context import ImportContext
 from app.sheets._records.labels import similar_labels
 from app.sheets._records.species import Species
 from app.sheets._report import fix, quoted
-from app.sheets.choices import Choices, RowFilter
+from app.sheets.choices import Choices, RowFilter, Visit
 from app.sheets.problems import Fix
-from app.sheets.roles import Role
+from app.sheets.roles import Kind, Role
 from estimators._study.joins import among, distinct
 from estimators.text import counted, listed
 
@@ -38,8 +40,24 @@ def note_outside(records: pd.DataFrame, outside: pd.Series, effort: pd.DataFrame
         if ours and theirs and (matches or role is Role.SITE or 2 * len(lost) > records["animal"].sum()):
             text += f" Only the captures have {role} {listed(ours, 4)}, and only the effort has {listed(theirs, 4)}."
             fixes += matches
-    note = context.report.stop if len(lost) == records["animal"].sum() else context.report.caution
-    note("outside_effort", f"{text} Add the effort, or make the names agree.", context.place(lost, Role.SITE), *fixes)
+    text, place = f"{text} Add the effort, or make the names agree.", context.place(lost, Role.SITE)
+    if is_many(len(lost), records["animal"].sum()) or len(lost) == records["animal"].sum():
+        ways = [*fixes, *_ways_to_count(lost, context)]
+        assumed = None if len(lost) == records["animal"].sum() else "Leave them aside"
+        if context.report.ask(
+            "outside_effort", "", f"What about the captures that have no effort? {text}", place, *ways, assumed=assumed
+        ):
+            return
+    context.report.caution("outside_effort", text, place, *fixes)
+
+
+def _ways_to_count(lost: pd.DataFrame, context: ImportContext) -> list[Fix]:
+    names = (context.labels[role].names(distinct(lost, VISIT)[role]) for role in (Role.SESSION, Role.SITE))
+    visits = [visit for visit in map(Visit, *names) if visit not in context.choices.trapped]
+    ways = [fix("Count them: with the site's usual effort", edits.set_trapped, visits, True)] if visits else []
+    for rows in context.of_kind(Kind.EFFORT)[:2]:
+        ways.append(fix(f"Do not use {rows.table.id}", edits.set_kind, rows.table, Kind.IGNORE))
+    return ways
 
 
 def _matching(role: Role, ours: list[str], theirs: list[str]) -> list[Fix]:

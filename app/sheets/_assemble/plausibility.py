@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from app.sheets import edits
-from app.sheets._parse import keywords
 from app.sheets._parse.vocabulary import role_named
 from app.sheets._report import Report, fix, quoted
 from app.sheets.coverage import Coverage, places_by_session
@@ -30,7 +29,6 @@ def check_plausibility(grid: Coverage, last_days: Mapping[str, date], tables: Se
         _note_common_tags(study, report)
     if not _note_halves(study, last_days, report):
         _note_session_for_each_sample(grid, tables, report)
-    _note_pooled_years(study, tables, report)
     _note_unplaced_visits(grid, report)
 
 
@@ -121,13 +119,12 @@ def _note_common_tags(study: Study, report: Report) -> None:
         first = odd.index[0]
         where = f"at {sites[first]} sites" if everywhere[first] else f"{in_one_visit[first]} times at one site"
         others = f" Likewise {listed(map(quoted, names[1:]), 4)}." if names[1:] else ""
-        report.caution(
-            "tag_everywhere",
-            f"The tag {quoted(names[0])} is caught {where} in a single session, and {counted(odd.iloc[0], 'time')} in "
-            f"all, which one animal can hardly be.{others} If it means that the animal had no tag, say so.",
-            None,
-            fix("These animals had no tag", edits.rename, Role.TAG, names, ""),
+        text = (
+            f"Is {quoted(names[0])} the tag of one animal? It is caught {where} in a single session, and "
+            f"{counted(odd.iloc[0], 'time')} in all.{others}"
         )
+        untagged = fix("No: these animals had no tag", edits.rename, Role.TAG, names, "")
+        report.ask("tag_everywhere", names[0], text, None, untagged, assumed="Yes")
 
 
 def _largest_group(seen: pd.DataFrame, keys: list[str]) -> pd.Series:
@@ -153,13 +150,11 @@ def _note_halves(study: Study, last_days: Mapping[str, date], report: Report) ->
     if sum(map(len, split)) < len(study.sessions) / 10 or not split:
         return False
     others = f" ({counted(len(split), 'such run')} in all)" if len(split) > 1 else ""
-    report.caution(
-        "sessions_in_halves",
-        f"Sessions {listed(split[0], 4)} follow one another within days, at different places{others}. If they are "
-        "parts of one trip, join them, since places are compared only within a session.",
-        None,
-        fix("Join them", edits.join_sessions, split),
+    text = (
+        f"Are sessions {listed(split[0], 4)} parts of one trip? They follow one another within days, at different "
+        f"places{others}, and places are compared only within a session."
     )
+    report.ask("sessions_in_halves", "", text, None, fix("Yes: join them", edits.join_sessions, split), assumed="No")
     return True
 
 
@@ -178,31 +173,9 @@ def _note_session_for_each_sample(grid: Coverage, tables: Sequence[Table], repor
         f"{what}, so each sample seems to be a session of its own, and places cannot be compared within one. A session "
         "should be a whole trip or season."
     )
-    report.caution("session_for_each_sample", text, None, *_other_sessions(tables, study))
-
-
-def _note_pooled_years(study: Study, tables: Sequence[Table], report: Report) -> None:
-    """Sessions named for a season or month alone, beside an unused column that holds several years."""
-    for table in tables:
-        sessions = table.having(Role.SESSION) or table.having(Role.MONTH)
-        if table.kind is not Kind.CAPTURES or not sessions or table.gives(Role.YEAR, Role.DATE):
-            continue
-        for column in table.having(Role.IGNORE):
-            cells = table.sample(column)
-            years = [text for text in cells.texts if not keywords.is_nothing(text)]
-            if not 1 < len(years) < len(cells.codes) / 2 or not all(_is_year(text) for text in years):
-                continue
-            pairs = pd.DataFrame({"session": table.sample(sessions[0]).codes, "year": cells.codes}).drop_duplicates()
-            if pairs.duplicated("session").any() and table.headings[column] not in table.choice.roles:
-                heading = quoted(table.headings[column])
-                report.caution(
-                    "years_pooled",
-                    f"The sessions ({listed(study.sessions, 4)}) each hold several of the years in {heading}, which "
-                    "were added together. To keep the years apart, give that column the role Year (--map year=COLUMN).",
-                    table.place(column=column),
-                    fix(f"{heading} is the year", edits.set_role, table, column, Role.YEAR),
-                )
-
-
-def _is_year(text: str) -> bool:
-    return text[:4].isdigit() and 1900 <= int(text[:4]) <= date.today().year + 1 and not text[4:5].isdigit()
+    if report.choices.sessions_by or not (ways := _other_sessions(tables, study)):
+        report.caution("session_for_each_sample", text, None, *_other_sessions(tables, study))
+    else:
+        report.ask(
+            "session_for_each_sample", "", f"What makes a session? {text}", None, *ways, assumed="Keep them as they are"
+        )

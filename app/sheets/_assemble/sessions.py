@@ -180,16 +180,22 @@ def _by_gaps(times: pd.DataFrame, context: ImportContext) -> dict[int, str]:
 def _note_gaps(sessions: list[list[int]], times: pd.DataFrame, context: ImportContext) -> None:
     longest = max(sessions, key=lambda days: days[-1] - days[0])
     length = longest[-1] - longest[0] + 1
-    (context.report.caution if length > _LONG_SESSION else context.report.info)(
-        "sessions_from_dates",
+    text = (
         f"{counted(len(sessions), 'session')} made from the gaps between dates, each named by its first day; the "
-        "longest "
-        f"({iso(longest[0])}) lasts {counted(length, 'day')}. If that is not how you trapped, change the gap or add a "
-        "session column.",
-        context.place(times, Role.DATE),
+        f"longest ({iso(longest[0])}) lasts {counted(length, 'day')}."
+    )
+    place = context.place(times, Role.DATE)
+    ways = [
         fix("Use calendar months", replace, sessions_by="month"),
         fix("Make each date a session", replace, sessions_by="date"),
-    )
+    ]
+    if length > _LONG_SESSION and not context.choices.sessions_by and context.choices.session_gap is None:
+        years = fix("Use calendar years", replace, sessions_by="year")
+        asked = f"How are the dates to be grouped into sessions? {text}"
+        if context.report.ask("sessions_from_dates", "", asked, place, *ways, years, assumed="By the gaps"):
+            return
+    advice = "If that is not how you trapped, change the gap or add a session column."
+    context.report.info("sessions_from_dates", f"{text} {advice}", place, *ways)
 
 
 def _follow_relabelling(times: pd.DataFrame, written: pd.DataFrame) -> None:

@@ -4,10 +4,14 @@ import numpy as np
 import pandas as pd
 
 from app.sheets import edits
+from app.sheets._doubts.gaps import ways_to_fill
+from app.sheets._doubts.spare import Spare
+from app.sheets._parse import keywords
 from app.sheets._records.context import ImportContext
 from app.sheets._records.labels import Labels
 from app.sheets._report import fix
-from app.sheets.roles import Role
+from app.sheets.roles import Kind, Role
+from app.sheets.table import Table
 from estimators._study.joins import position
 from estimators.text import listed
 
@@ -41,12 +45,26 @@ def with_sites(
                 site=records["site"].mask(siteless, np.append(unique["site"], 0)[found].astype(np.int32))
             )
     text = (
-        "This table has no site column, but the other tables have several sites "
-        f"({listed(context.labels[Role.SITE].names(known['site'].unique()))}). Give a column the role Site (--map "
-        "site=COLUMN), or say which site the table is about (--map site=sheet)."
+        "Which column names the sites (--map site=COLUMN, or site=sheet)? This table has none that was recognised, but "
+        f"the other tables have several sites: {listed(context.labels[Role.SITE].names(known['site'].unique()))}."
     )
-    context.report.stop("no_site_column", text, context.table_of(records[siteless].iloc[0]).place())
+    _ask_for(Role.SITE, context.table_of(records[siteless].iloc[0]), text, context)
     return records
+
+
+def _ask_for(role: Role, table: Table, text: str, context: ImportContext) -> None:
+    spare = Spare(table, context.choices)
+    context.report.ask(
+        f"no_{role}_column",
+        table.id,
+        text,
+        table.place(),
+        *spare.each_as(spare.labels, role),
+        fix(f"The name of the table is its {role}", edits.change_table, table, name_role=str(role)),
+        fix("Do not use this table", edits.set_kind, table, Kind.IGNORE),
+        assumed=None,
+        role=role,
+    )
 
 
 def with_one_session(records: pd.DataFrame, effort: pd.DataFrame, context: ImportContext) -> pd.DataFrame:
@@ -60,12 +78,11 @@ def with_one_session(records: pd.DataFrame, effort: pd.DataFrame, context: Impor
     place = context.table_of(records[timeless].iloc[0]).place()
     remedy = "give a column the role Session or Date (--map session=COLUMN)"
     if len(known) > 1:
-        context.report.stop(
-            "no_session_column",
-            "This table has no session or date, but the other tables have several sessions. Say which session it is "
-            f"about, or {remedy}.",
-            place,
+        text = (
+            "Which column names the sessions (--map session=COLUMN)? This table has no session or date, but the other "
+            "tables have several sessions."
         )
+        _ask_for(Role.SESSION, context.table_of(records[timeless].iloc[0]), text, context)
         return records
     context.report.caution(
         "one_session",
@@ -85,10 +102,10 @@ def placed(records: pd.DataFrame, context: ImportContext) -> pd.DataFrame:
         unplaced = records[role] == 0
         for number, lost in records[unplaced].groupby("table") if not context.report.stopped else ():
             rows = context.rows[number]
-            column = next(iter(rows.table.having(role) or rows.table.having(Role.DATE, Role.YEAR)), None)
-            fixes = (
-                [] if column is None else [fix("Repeat the value above", edits.set_fill_down, rows.table, column, True)]
-            )
+            columns = rows.table.having(role) or rows.table.having(Role.DATE, Role.YEAR, Role.MONTH, Role.DAY)
+            at = rows.positions(lost["row"].to_numpy())
+            column = max(columns, key=lambda c: rows.cells(c).where(keywords.is_nothing)[at].sum(), default=None)
+            fixes = [] if column is None else ways_to_fill(rows.table, column, context.choices)
             rows.put_aside(
                 np.isin(rows.index, lost["row"]), reason, column, "row_unplaced", "Fill them in to use them.", *fixes
             )

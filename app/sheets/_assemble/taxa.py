@@ -7,7 +7,7 @@ import pandas as pd
 
 from app.sheets._files.grid import Column
 from app.sheets._parse import keywords
-from app.sheets._parse.animals import YES
+from app.sheets._parse.animals import says_yes
 from app.sheets._parse.vocabulary import normalised, role_named
 from app.sheets._records.context import ImportContext
 from app.sheets._records.rows import Rows
@@ -36,7 +36,7 @@ def describe_taxa(codes: Sequence[SpeciesCode], context: ImportContext) -> tuple
                     names.setdefault(key, []).append(text)
         for flag in _headed(rows, _UNIDENTIFIED_FLAGS) if rows.table.kind is Kind.SPECIES_LIST else ():
             flagged.update(
-                key for key, at in zip(keys, first.tolist(), strict=True) if rows.cells(flag).text(at).lower() in YES
+                key for key, at in zip(keys, first.tolist(), strict=True) if says_yes(rows.cells(flag).text(at))
             )
 
     confirmed = {folded(code) for code, meaning in context.choices.codes.items() if meaning == Meaning.SPECIES}

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from app.sheets import edits
 from app.sheets._assemble.duplicates import drop_duplicates
 from app.sheets._assemble.effort import COLUMNS as EFFORT_COLUMNS
 from app.sheets._assemble.effort import (
@@ -24,12 +25,14 @@ from app.sheets._assemble.sessions import assign_sessions, dated_by_labels, sess
 from app.sheets._assemble.sites_and_sessions import placed, with_final_sessions, with_one_session, with_sites
 from app.sheets._assemble.stations import in_sessions
 from app.sheets._assemble.tidy import Trapping, tidied, variables_of
-from app.sheets._records.captures import capture_records
+from app.sheets._doubts.gaps import is_many
+from app.sheets._records.captures import capture_records, species_of_tags
 from app.sheets._records.context import ImportContext
 from app.sheets._records.rows import FILTERED
 from app.sheets._records.schema import EMPTY, LEFT_OUT, SPECIES, UNSET
 from app.sheets._records.species import Species
 from app.sheets._report import fix
+from app.sheets.problems import Place
 from app.sheets.roles import Kind, Role
 from estimators._study.joins import among, distinct
 from estimators.text import counted, listed
@@ -102,7 +105,9 @@ def _with_meanings(records: pd.DataFrame, context: ImportContext) -> pd.DataFram
             f"{counted(nameless.sum(), 'row')} with a tag but no species, and so not counted as a capture. Type the "
             "species in."
         )
-        context.report.caution("species_missing", text, context.place(records[nameless], Role.SPECIES))
+        place = context.place(records[nameless], Role.SPECIES)
+        if not _ask_about_tags(records, nameless, place, context):
+            context.report.caution("species_missing", text, place)
     meaning = meaning.mask(nameless | (records["uncounted"] & (meaning == SPECIES)), LEFT_OUT)
     context.put_aside(records, nameless, "no species")
     context.put_aside(records, meaning == LEFT_OUT, "the species is left out")
@@ -111,6 +116,29 @@ def _with_meanings(records: pd.DataFrame, context: ImportContext) -> pd.DataFram
         species=records["species"].where(meaning == SPECIES, 0),
         animal=(meaning == SPECIES) & (records["count"] > 0),
     )
+
+
+def _ask_about_tags(records: pd.DataFrame, nameless: pd.Series, place: Place | None, context: ImportContext) -> bool:
+    """The species may be written only at an animal's first capture."""
+    known = nameless & (species_of_tags(records, "written") > 0)
+    if not is_many(known.sum(), len(records)):
+        return False
+    tables = [context.rows[number].table for number in records["table"][known].unique()]
+    if all(table.choice.species_by_tag for table in tables):
+        return False
+    text = f"Is a row with a tag but no species a recapture of that animal? There are {known.sum():,} such rows."
+    asked = [
+        context.report.ask(
+            "species_missing",
+            "",
+            text,
+            place,
+            fix("Yes", edits.change_table, table, species_by_tag=True),
+            assumed="No: do not count them",
+        )
+        for table in tables
+    ]
+    return any(asked)
 
 
 def _with_unknown_counts(records: pd.DataFrame, context: ImportContext) -> pd.DataFrame:

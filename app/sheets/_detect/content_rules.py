@@ -21,6 +21,7 @@ _OF_A_HISTORY = word_set("ch history histories hist historia histoire")
 _A_NUMBER_OF = re.compile(
     r"(?i)(# ?|(no|nr|nb|num|number)[._ ]+)\D{3,}|(cluster|group|flock|herd|pod|school)[ _.]?size"
 )
+_OTHER_UNIT = re.compile(r"(?i)[/%]|\b(per|k?g|mg)\b|mass|gram|weight|percent|cover|densit|volume|scale")
 _NOT_ANIMALS = word_set("species embryos fetuses scars nipples ticks fleas mites parasites observers samples nests")
 
 
@@ -41,6 +42,7 @@ def refine_by_content(table: Table, usual: Mapping[int, RoleMatch], *, species_n
         traits.find_absences(table, names)
         time_columns.find_nights_named_as_effort(table, names)
         _sample_sizes(table, names)
+        _amounts_in_other_units(table, names)
         _species_by_name(table, names)
         time_columns.find_elapsed_time(table, names)
     return dict(names)
@@ -143,6 +145,15 @@ def _sample_sizes(table: Table, names: RoleMatches) -> None:
     value, unit = columns.get("samplesizevalue"), columns.get("samplesizeunit")
     if value is not None and value in names.free and unit is not None and in_trap_nights(unit):
         names[value] = RoleMatch(Role.TRAP_NIGHTS, 0)
+
+
+def _amounts_in_other_units(table: Table, names: RoleMatches) -> None:
+    """An amount is no count where a column named after it, as organismQuantityType is, gives a mass or a rate."""
+    for column in names.guessed(Role.COUNT):
+        stem = normalised(table.headings[column])
+        units = [at for at in names.free if normalised(table.headings[at]) in (f"{stem}type", f"{stem}unit", "unit")]
+        if any(table.sample(at).share(_OTHER_UNIT.search) > 0.5 for at in units):
+            names[column] = RoleMatch(Role.DENSITY, INFERRED)
 
 
 def _species_by_name(table: Table, names: RoleMatches) -> None:

@@ -20,11 +20,22 @@ _LEAST_MATCHED = 0.7
 def link_tables(drafts: Sequence[DraftSchema]) -> None:
     parents = [draft for draft in drafts if _may_list_visits(draft)]
     for child in drafts:
-        if parents and _may_hold_animals(child):
-            joins = [join for parent in parents if parent is not child for join in _joins(child, parent)]
-            if joins:
-                _link(child, *max(joins, key=lambda join: join[0])[1:])
+        if parents and not child.is_parent and _may_hold_animals(child):
+            others = [
+                parent for parent in parents if parent.table.headings != child.table.headings and not parent.table.link
+            ]
+            if joins := [join for parent in others for join in _joins(child, parent, _parts(parent, others))]:
+                _, parent, column, key = max(joins, key=lambda join: join[0])
+                parts = [parent, *(part for part in _parts(parent, others) if part is not parent)]
+                for part in parts:
+                    _link(child, part, column, key)
+                child.table.link = Link(column, {part.table: key for part in parts})
     _drop_labels_of_samples(drafts)
+
+
+def _parts(parent: DraftSchema, drafts: Sequence[DraftSchema]) -> list[DraftSchema]:
+    """A list of visits may come in several files."""
+    return [draft for draft in drafts if draft.table.headings == parent.table.headings]
 
 
 def _may_list_visits(draft: DraftSchema) -> bool:
@@ -65,7 +76,9 @@ def _labels(table: Table, column: int) -> list[str]:
     return np.array([text.casefold() for text in cells.texts], dtype=object)[cells.codes].tolist()
 
 
-def _joins(child: DraftSchema, parent: DraftSchema) -> Iterator[tuple[tuple[float, ...], DraftSchema, int, int]]:
+def _joins(
+    child: DraftSchema, parent: DraftSchema, parts: list[DraftSchema]
+) -> Iterator[tuple[tuple[float, ...], DraftSchema, int, int]]:
     """Each column of the child whose labels name single rows of the parent, with its merit."""
     for key in _key_columns(parent):
         if not _has_more(parent, key, child) or len(parent.table.sample(key).values) < len(
@@ -75,6 +88,7 @@ def _joins(child: DraftSchema, parent: DraftSchema) -> Iterator[tuple[tuple[floa
         keys = _labels(parent.table, key)
         if len(known := set(keys) - {""}) < len(keys):
             continue
+        known = known.union(*(_labels(part.table, key) for part in parts)) - {""}
         for column in _key_columns(child):
             cells = child.table.sample(column)
             matched = cells.share(lambda text, known=known: text.casefold() in known)  # type: ignore[misc]
@@ -125,7 +139,6 @@ def _link(child: DraftSchema, parent: DraftSchema, column: int, key: int) -> Non
         for at in set(draft.columns(Role.SESSION, Role.TAG)) - draft.chosen - {linked}:
             if (draft.table.codes[:, at] == draft.table.codes[:, linked]).all():  # an archive repeats its key as `id`
                 del draft.names[at]
-    child.table.link = Link(column, parent.table, key)
     child.said |= {name.role for name in parent.names.values()} & {*WHEN, *WHERE}
     child.kind = Kind.CAPTURES if child.has(Role.SPECIES, Role.STATUS) or child.of_animals else child.kind
     parent.kind, parent.is_parent = Kind.EFFORT if timed or is_session else Kind.STATIONS, True

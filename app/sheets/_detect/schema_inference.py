@@ -145,6 +145,7 @@ def _diets_across(draft: DraftSchema, drafts: Sequence[DraftSchema]) -> Mapping[
     summaries = keywords.TOTALS | keywords.STATISTICS - {"se", "sd"}
     columns = [at for at in wide.number_columns(table, names) if not keywords.mentions(table.headings[at], summaries)]
     columns = [at for at in columns if not keywords.describes_a_diet(table.headings[at])]
+    columns = [at for at in columns if at not in draft.columns(Role.X, Role.Y) or not draft.names[at].strong]
     if len(columns) < 2:
         return {}
     others = [at for at in range(len(table.headings)) if at not in names and at not in columns]

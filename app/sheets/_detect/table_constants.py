@@ -1,13 +1,10 @@
 """What holds for a whole table: from its titles, from its name, or typed in."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Sequence
-from itertools import combinations, product, takewhile
+from itertools import product, takewhile
 from operator import attrgetter
 from pathlib import PurePath
-
-import numpy as np
 
 from app.sheets import edits
 from app.sheets._detect.columns import NAME_WORDS, role_called
@@ -36,8 +33,7 @@ _LEVELS: tuple[Callable[[Table], str], ...] = (attrgetter("title"), attrgetter("
 
 
 def fill_constants(tables: Sequence[Table], report: Report) -> None:
-    for table in tables:
-        table.constants = _stated_constants(table)
+    """Beyond the `stated_constants`."""
     _drop_named_summaries([table for table in tables if table.kind is Kind.CAPTURES], report)
     # Captures and their trap checks are two halves of one record, so their names tell nothing apart.
     for kind, checks in product(Kind, (False, True)):
@@ -51,11 +47,13 @@ def fill_constants(tables: Sequence[Table], report: Report) -> None:
     _drop_coarser_tables(captures, report)
     lone = [table for table in captures if _is_of_one_species(table, captures)]
     for table in lone:
-        _name_species(table, report)
+        alike = (other for other in lone if other.headings == table.headings and table.choice.name_role == Role.IGNORE)
+        _name_species(table, name_of(next(alike, table)), report)
 
 
 def name_of(table: Table) -> str:
     """What to call the species of a table that does not say."""
+    table = table.first_part or table
     levels = _LEVELS if table.header_row else _LEVELS[1:]
     return next(
         (name for level in levels if not keywords.is_generic(name := level(table)) and len(name) < 40), "Species"
@@ -95,17 +93,17 @@ def _may_name_species(table: Table, column: int) -> bool:
     return not is_bookkeeping and len(cells.values) > 1 and cells.share(lambda text: text[:1].isalpha()) > 0.5
 
 
-def _name_species(table: Table, report: Report) -> None:
-    table.constants = {**table.constants, Role.SPECIES: name_of(table)}
+def _name_species(table: Table, name: str, report: Report) -> None:
+    table.constants = {**table.constants, Role.SPECIES: name}
     (report.info if table.having(Role.HABITAT_COLUMN) else report.caution)(
         "one_species",
-        f"No column gives the species, so all these records were taken as one, called {quoted(name_of(table))}. "
+        f"No column gives the species, so all these records were taken as one, called {quoted(name)}. "
         "Name it or, if there are several, give their column the role Species (--map species=COLUMN).",
         table.place(),
     )
 
 
-def _stated_constants(table: Table) -> dict[Role, str]:
+def stated_constants(table: Table) -> dict[Role, str]:
     # A form's export is called survey_0 whatever it holds.
     names = [] if forms.is_form(table.headings) else [[_file_name(table)], [table.sheet]]
     found: dict[Role, str] = {}
@@ -124,7 +122,7 @@ def _stated_constants(table: Table) -> dict[Role, str]:
 
 def _distinct_names(tables: Sequence[Table], level: Callable[[Table], str]) -> dict[Table, str]:
     """The names that tell tables apart, without the words that pad them all, as in mice_North and mice_South."""
-    names = {table: level(table) for table in tables if level(table)}
+    names = {table: name for table in tables if (name := level(table.first_part or table))}
     if len(set(names.values())) < 2:
         return {}
     pieces = [re.findall(r"[^\W_]+|[\W_]+", name) for name in names.values()]
@@ -167,13 +165,11 @@ def _use_names(names: dict[Table, str], report: Report) -> None:
         other for other in (Role.SESSION, Role.SITE, Role.SPECIES, Role.HABITAT, Role.IGNORE) if other is not role
     ]
     fixes = [_name_fix(list(named), other) for other in others if other in ROLES[first.kind] and not first.gives(other)]
-    report.caution(
-        "names_used",
-        f"These tables have no {role.label.lower()} column, so their names ({listed(dict.fromkeys(named.values()))}) "
-        "were used. If the names mean something else, say what (--map ROLE=sheet).",
-        first.place(),
-        *fixes,
+    text = (
+        f"Does the name of each table ({listed(dict.fromkeys(named.values()))}) give its {role.label.lower()}? They "
+        "have no column for it (--map ROLE=sheet)."
     )
+    report.ask("names_used", role, text, first.place(), *fixes, assumed="Yes")
 
 
 def _name_fix(tables: list[Table], role: Role) -> Fix:
@@ -199,8 +195,6 @@ def _role_of_names(names: dict[Table, str]) -> Role | None:
         are_years = all(re.fullmatch(r"\d{4}", text) for text in texts)
         options = [(Role.SEASON, ()), (Role.SESSION, WHEN), (Role.YEAR, (Role.DATE,)), (Role.TEST, (Role.DATE,))]
         return next((r for r, also in options if lack(r, *also) and (r is not Role.YEAR or are_years)), None)
-    if _are_copies(tables):
-        return None
     if mostly(lambda text: keywords.is_generic(text) or kind_named(text) is not None):
         return Role.SESSION if kind is Kind.CAPTURES and lack(*WHEN) else None
     if lack(Role.SPECIES) and (
@@ -215,22 +209,6 @@ def _role_of_names(names: dict[Table, str]) -> Role | None:
     if kind is Kind.CAPTURES and lack(*WHEN) and (not lack(Role.SITE) or mostly(str.isdigit)):
         return Role.SESSION
     return next((role for role in (Role.SITE, Role.PLOT) if lack(role)), None)
-
-
-def _are_copies(tables: list[Table]) -> bool:
-    """Whether the tables are one sheet typed twice, whose names are those of the typists."""
-
-    def lines(table: Table) -> Counter[tuple[str, ...]]:
-        rows = np.flatnonzero(table.used)[:200].tolist()
-        texts = (tuple(table.text(row, c).casefold() for c in range(len(table.headings))) for row in rows)
-        return Counter(
-            line for line in texts if not any(keywords.trap_state(line[c]) for c in table.having(Role.SPECIES))
-        )
-
-    if len(tables) > 4 or any(table.having(Role.NIGHT_COLUMN) or table.kind is not Kind.CAPTURES for table in tables):
-        return False
-    pairs = combinations(map(lines, tables), 2)
-    return all(len(a & b) >= 8 and (a & b).total() >= 0.85 * max(a.total(), b.total()) for a, b in pairs)
 
 
 def _drop_named_summaries(captures: list[Table], report: Report) -> None:

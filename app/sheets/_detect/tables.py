@@ -115,8 +115,16 @@ def _tables_in(grid: Grid, choices: Choices) -> list[Table]:
         shared = _lines(grid, blocks[0]) if number > 1 else ()
         table.preamble = (*(shared[:-1] if title else shared), *_lines(grid, block))
         table.choice = choice or _inherited(table, choices)
-        tables.append(table)
+        tables.append(_turned(table) if table.choice.turned else table)
     return tables
+
+
+def _turned(table: Table) -> Table:
+    grid = replace(table.grid, codes=table.grid.codes.T, merged=(), hidden_rows=(), overlong_rows=(), cut_short=False)
+    top = table.header_row - 1 if table.header_row else table.rows.start
+    turned = _table(table.id, grid, Block(table.columns.start, table.columns[1:], range(top, table.rows.stop)))
+    turned.title, turned.preamble, turned.choice = table.title, table.preamble, table.choice
+    return turned
 
 
 def _chosen_for(grid: Grid, blocks: list[Block], choice: TableChoice | None) -> bool:
@@ -167,7 +175,7 @@ def _inherited(table: Table, choices: Choices) -> TableChoice:
     headings = set(map(folded, table.headings))
     for other in choices.tables.values():
         if other.kind != Kind.IGNORE and set(map(folded, other.headings)) == headings:
-            return replace(other, header_row=None, constants={}, count_repeats=None, swap_dates=False)
+            return replace(other, header_row=None, constants={}, count_repeats=None, overlap=None, swap_dates=False)
     return TableChoice()
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.sheets import edits
 from app.sheets._detect import wide
-from app.sheets._detect.columns import chosen_roles, numeric_share, varies_within
+from app.sheets._detect.columns import chosen_roles, numeric_share
 from app.sheets._parse import forms, keywords
 from app.sheets._parse.vocabulary import role_named
 from app.sheets._report import Report, fix, quoted
@@ -20,20 +20,21 @@ _MOST_HABITATS = 12
 
 
 def find_unnamed_places(tables: Sequence[Table], report: Report) -> None:
-    """Give the role where the cells prove it and nothing else depends on the pooled place; otherwise offer it."""
+    """Give the role where the cells prove it, and nothing else depends on the pooled place."""
     trapping = [t for t in tables if t.kind in (Kind.CAPTURES, Kind.EFFORT, Kind.STATIONS) and t.used.any()]
     choices = report.choices
     # Effort, marks and the habitats of stations that were given for the pooled place would lose their meaning.
-    is_free = len(trapping) == 1 and not trapping[0].having(Role.STATION)
-    is_free &= not (choices.effort or choices.untrapped or choices.trapped or choices.labels.get(Role.SITE))
-    for role, test in ((Role.HABITAT, _names_habitats), (Role.SITE, _may_name_sites)):
-        if any(table.gives(role) for table in trapping):
-            continue
-        for table in (table for table in trapping if table.kind is Kind.CAPTURES):
-            column = next((at for at in _label_columns(table, report) if test(table, at)), None)
-            if column is not None:
-                is_proven = role is Role.HABITAT or _is_site_column(table, column)
-                (_assign if is_free and is_proven else _offer)(table, column, role, report)
+    if choices.effort or choices.untrapped or choices.trapped or choices.labels.get(Role.SITE) or len(trapping) != 1:
+        return
+    (table,) = trapping
+    if table.kind is not Kind.CAPTURES or table.having(Role.STATION):
+        return
+    for role, test in ((Role.HABITAT, names_habitats), (Role.SITE, _is_site_column)):
+        column = (
+            None if table.gives(role) else next((at for at in _label_columns(table, report) if test(table, at)), None)
+        )
+        if column is not None:
+            _assign(table, column, role, report)
 
 
 def _label_columns(table: Table, report: Report) -> list[int]:
@@ -57,23 +58,13 @@ def _label_columns(table: Table, report: Report) -> list[int]:
     return found
 
 
-def _names_habitats(table: Table, column: int) -> bool:
+def names_habitats(table: Table, column: int) -> bool:
     cells = table.sample(column)
     if len(cells.values) > _MOST_HABITATS or keywords.names_a_kind_of_place(table.headings[column]):
         return False
     # “Oak Wood” and “Top Field” are as likely to be sites, unless the table has sites already.
     is_plain = table.gives(Role.SITE) or all(" " not in text for text in cells.texts)
     return is_plain and bool(np.mean([keywords.is_habitat(text) for text in cells.texts if text]) > 0.6)
-
-
-def _may_name_sites(table: Table, column: int) -> bool:
-    """A site is written before the animals, and its rows come in blocks or are told apart by it alone."""
-    if _is_site_column(table, column):
-        return True
-    codes, times = table.sample(column).codes, table.having(*_TIMES)
-    in_blocks = np.mean(codes[1:] == codes[:-1]) > 0.7
-    leads = column < min(table.having(Role.SPECIES, Role.SPECIES_COLUMN), default=0)
-    return bool(in_blocks and leads and (not times or varies_within(table, column, times) > 0.3))
 
 
 def _is_site_column(table: Table, column: int) -> bool:
@@ -86,25 +77,12 @@ def _is_site_column(table: Table, column: int) -> bool:
     return not wide.one_row_each(table, labels) and wide.one_row_each(table, [*labels, column])
 
 
-def _described(table: Table, column: int) -> str:
-    return f"{quoted(table.headings[column])} ({listed(filter(None, table.sample(column).texts), 3)})"
-
-
 def _assign(table: Table, column: int, role: Role, report: Report) -> None:
     table.roles = tuple(role if at == column else held for at, held in enumerate(table.roles))
-    report.caution(
+    labels = listed(filter(None, table.sample(column).texts), 3)
+    report.info(
         "role_from_cells",
-        f"{_described(table, column)} was taken as the {role}. If it is something else, change its role.",
+        f"{quoted(table.headings[column])} ({labels}) was taken as the {role}.",
         table.place(column=column),
         fix("Do not use this column", edits.set_role, table, column, Role.IGNORE),
-    )
-
-
-def _offer(table: Table, column: int, role: Role, report: Report) -> None:
-    report.caution(
-        "places_pooled",
-        f"{_described(table, column)} was not used, so its records were added together. If it names the {role}s, give "
-        f"it the role {role.label} (--map {role}=COLUMN).",
-        table.place(column=column),
-        fix(f"It is the {role}", edits.set_role, table, column, role),
     )

@@ -1,51 +1,26 @@
-"""Checking that each table has the columns that its kind needs, and saying how it was understood."""
+"""Checking that the choices fit the tables, and saying how each table was understood."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from app.sheets import edits
-from app.sheets._detect import wide
-from app.sheets._detect.columns import NAME_WORDS, mapped_names, numbers_in, numeric_share, role_called
-from app.sheets._detect.draft_schema import AMOUNTS
+from app.sheets._detect.columns import NAME_WORDS, mapped_names, numeric_share, role_called
 from app.sheets._detect.non_data_rows import report_non_data_rows
 from app.sheets._detect.occasions import Cells, cells_under
-from app.sheets._detect.table_constants import is_table_of_checks, name_of
-from app.sheets._parse import keywords
-from app.sheets._parse.vocabulary import RoleMatch, match_heading, normalised, role_named
+from app.sheets._detect.table_constants import name_of
+from app.sheets._parse.vocabulary import normalised
 from app.sheets._report import Report, fix, quoted
-from app.sheets.problems import Fix, Place
-from app.sheets.roles import DATE_ORDERS, ROLES, Kind, Role
+from app.sheets.roles import DATE_ORDERS, Kind, Role
 from app.sheets.table import Table
 from estimators.text import folded, listed
-
-_NEEDS: dict[Kind, list[tuple[Role, ...]]] = {
-    Kind.CAPTURES: [(Role.SPECIES,)],
-    Kind.STATIONS: [(Role.SITE, Role.STATION)],
-    Kind.SESSIONS: [(Role.SESSION, Role.DATE, Role.YEAR)],
-    Kind.TRACKS: [(Role.PLOT,), (Role.SPECIES,), (Role.SCORE,)],
-    Kind.DIET: [(Role.SPECIES,), (Role.RESOURCE,)],
-    Kind.CONSUMERS: [(Role.SPECIES,)],
-    Kind.RESOURCES: [(Role.RESOURCE,)],
-}
-_LEADING = (Kind.CAPTURES, Kind.TRACKS, Kind.DIET)
 
 
 def validate_tables(tables: Sequence[Table], report: Report) -> None:
     _check_choices(tables, report)
     for table in tables:
-        if table.kind is Kind.IGNORE:
-            _note_unused(table, report)
-        elif table.used.any():
+        if table.kind is not Kind.IGNORE and table.used.any():
             report_non_data_rows(table, report)
-            if not is_table_of_checks(table, tables):
-                _check_needs(table, report)
             _note_layout(table, report)
-    if not report.stopped and not any(table.kind in _LEADING and table.used.any() for table in tables):
-        _refuse_nothing(tables, report)
-    for table in tables:
-        if table.kind is Kind.IGNORE:
-            table.put_aside(table.used, "the table is not used")
 
 
 def _check_choices(tables: Sequence[Table], report: Report) -> None:
@@ -85,58 +60,8 @@ def _check_choices(tables: Sequence[Table], report: Report) -> None:
             )
 
 
-def _note_unused(table: Table, report: Report) -> None:
-    if (
-        table.choice.kind is None
-        and table.used.any()
-        and len(table.headings) > 1
-        and not keywords.is_read_me(table.sheet)
-    ):
-        note = report.caution if table.used.sum() > 30 else report.info
-        note(
-            "table_not_used",
-            f"The table with the columns {listed(table.headings, 5)} was not used. If it holds records, choose its "
-            "kind.",
-            table.place(),
-        )
-
-
 def _unused(table: Table) -> list[int]:
     return [column for column in table.having(Role.IGNORE) if table.headings[column] not in table.choice.roles]
-
-
-def _role_fixes(table: Table, role: Role, *, numbers: bool) -> list[Fix]:
-    columns = [column for column in _unused(table) if (numeric_share(table, column) > 0.5) == numbers]
-    return [
-        fix(f"{quoted(table.headings[c])} is the {role.label.lower()}", edits.set_role, table, c, role)
-        for c in columns[:4]
-    ]
-
-
-def _one_species_fix(table: Table) -> Fix:
-    name = name_of(table)
-    return fix(f"All are one species: call it {quoted(name)}", edits.set_constant, table, Role.SPECIES, name)
-
-
-def _check_needs(table: Table, report: Report) -> None:
-    is_wide = any(role.heading_role for role in table.roles)
-    in_cells = table.kind is Kind.CAPTURES and (
-        table.having(Role.HABITAT_COLUMN) or cells_under(table) is Cells.SPECIES
-    )
-    for roles in _NEEDS.get(table.kind, []):
-        role = roles[0]
-        if not table.gives(*roles) and not (role is Role.SPECIES and in_cells) and not (role is Role.SCORE and is_wide):
-            report.stop(
-                f"no_{role}_column",
-                f"No {role} column was found in this table of {table.kind.label.lower()}; its columns are "
-                f"{listed(table.headings, 15)}. "
-                f"Give one the role {role.label} (--map {role}=COLUMN), or leave the table out (--sheet NAME reads "
-                "only the sheets named).",
-                table.place(),
-                *_role_fixes(table, role, numbers=role is Role.SCORE),
-                *([_one_species_fix(table)] if role is Role.SPECIES and table.kind is Kind.CAPTURES else []),
-                fix("Do not use this table", edits.set_kind, table, Kind.IGNORE),
-            )
 
 
 def _note_layout(table: Table, report: Report) -> None:
@@ -153,19 +78,7 @@ def _note_layout(table: Table, report: Report) -> None:
             f"Each of these columns was read as one {role}: {listed((table.headings[c] for c in wide), 20)}.{unused} "
             "Change the role of any that is wrong."
         )
-        is_sure = all(
-            keywords.numbered(table.headings[c])
-            or keywords.like_species(table.headings[c])
-            or keywords.like_habitat(table.headings[c])
-            or table.headings[c] in table.choice.roles
-            for c in wide
-        )
-        among = [c for c in _unused(table) if wide[0] < c < wide[-1] and table.headings[c] in others]
-        is_sure &= all(keywords.mentions(table.headings[c], keywords.NOT_COUNTS) for c in among)
-        (report.info if is_sure else report.caution)("wide_columns", text, table.place(column=wide[0]))
-    elif table.kind is Kind.CAPTURES:
-        _note_possible_count(table, report)
-        _note_unused_counts(table, report)
+        report.info("wide_columns", text, table.place(column=wide[0]))
     for role in (Role.SITE, Role.STATION, Role.SESSION, Role.SPECIES):
         if len(columns := table.having(role)) > 1 and not table.choice.roles:
             report.info(
@@ -217,9 +130,9 @@ def _note_format(table: Table, report: Report) -> None:
         text = "Each row was read as the capture history of an animal: whether it was caught on each occasion."
         report.info("capture_histories", text, table.place())
     elif held is Cells.COUNTS and table.having(Role.TAG) and table.having(Role.NIGHT_COLUMN):
-        text = "The cells under the nights were read as numbers of captures."
+        text = "Are the cells under the nights numbers of captures, or the traps that caught each animal?"
         as_traps = fix("They are traps", edits.change_table, table, amounts="station")
-        report.caution("capture_histories", text, table.place(), as_traps)
+        report.ask("capture_histories", "", text, table.place(), as_traps, assumed="They are numbers of captures")
 
 
 def _note_duplicate_headings(table: Table, report: Report) -> None:
@@ -234,81 +147,3 @@ def _note_duplicate_headings(table: Table, report: Report) -> None:
                 table.place(column=column),
                 fix("Use this one", edits.set_role, table, column, role),
             )
-
-
-def _note_possible_count(table: Table, report: Report) -> None:
-    if table.gives(Role.COUNT, Role.DENSITY, Role.TAG, Role.HISTORY) or any(
-        keywords.mentions(h, keywords.OF_AN_ANIMAL) for h in table.headings
-    ):
-        return
-    names = {c: RoleMatch(role, 0) for c, role in enumerate(table.roles) if role is not Role.IGNORE}
-    columns = [
-        c
-        for c in wide.countable(table, names)
-        if c in _unused(table) and not role_named(table.headings[c]) and table.sample(c).share(str.isdigit)
-    ]
-    if columns and wide.one_row_each(table, list(names)):
-        text = (
-            f"Each row was counted as one animal. If {listed(quoted(table.headings[c]) for c in columns)} holds the "
-            "number caught, give it the role Count (--map count=COLUMN)."
-        )
-        fixes = [
-            fix(f"{quoted(table.headings[c])} is the count", edits.set_role, table, c, Role.COUNT) for c in columns[:4]
-        ]
-        report.caution("possible_count", text, table.place(column=columns[0]), *fixes)
-
-
-def _note_unused_counts(table: Table, report: Report) -> None:
-    """Beside the column of counts that was used, another that is called one, or is called after a species."""
-    used = {name for column in table.having(Role.SPECIES) for name in table.sample(column).texts}
-    for column in _unused(table):
-        heading = table.headings[column]
-        name = match_heading(heading)
-        is_amount = name is not None and name.role in AMOUNTS and name.strong
-        is_species = heading in used or (
-            keywords.is_animal(heading) and not keywords.mentions(heading, keywords.NOT_COUNTS)
-        )
-        if (is_amount or is_species) and numeric_share(table, column) > 0.9 and (numbers_in(table, column) > 0).any():
-            report.caution(
-                "counts_not_used",
-                f"{quoted(heading)} seems to hold numbers of animals, and was not used. If it should be, give it the "
-                "role Count (--map count=COLUMN).",
-                table.place(column=column),
-                fix("Use it as the count", edits.set_role, table, column, Role.COUNT),
-            )
-
-
-def _refuse_nothing(tables: Sequence[Table], report: Report) -> None:
-    filled = [table for table in tables if table.used.any() and not keywords.is_read_me(table.sheet)]
-    if not filled:
-        empty = next((table for table in tables if table.kind in _LEADING), tables[0] if tables else None)
-        what = "There are headings, but no records under them" if empty and empty.header_row else "The sheets are empty"
-        report.stop(
-            "no_records",
-            f"{what}. Fill in the captures, tracks or diets, save the file and open it again.",
-            Place(empty.file) if empty else None,
-        )
-        return
-    table = max(filled, key=lambda each: each.row_count)
-    if len(table.headings) == 1 and len(re.findall("[,;\t|]", table.text(0, 0))) > 1:
-        text = (
-            "Each record is in a single cell. Open the .csv file that this came from, or split the column in Excel "
-            "(Data, Text to Columns) and save it."
-        )
-    elif not table.header_row:
-        text = (
-            "No row of headings was found. Add one that names the columns (Session, Site, Species…), or choose the "
-            "table's kind and give each column its role."
-        )
-    else:
-        text = (
-            "No species column was found, so there are no captures, tracks or diets; the columns here are "
-            f"{listed(table.headings, 15)}. "
-            "Give one the role Species (--map species=COLUMN), or open the file of captures together with this one."
-        )
-    as_captures = (
-        [fix("Read it as captures", edits.set_kind, table, Kind.CAPTURES)]
-        if Role.SPECIES not in ROLES[table.kind]
-        else []
-    )
-    report.stop("no_species_column", text, table.place(), *as_captures)

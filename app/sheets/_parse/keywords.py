@@ -75,7 +75,9 @@ _NOT_RECORDED = word_set(
     "nonreleve desconocido sindatos desconhecido semdados"
 )
 NEGATIONS = word_set("no not non sin sem nicht kein keine ohne pas aucune aucun nao without")
-_NO_TAG = word_set("0 00 000 0000 -1 x none no notag untagged unmarked nottagged notmarked new nt ohne keine sin sem")
+_NO_TAG = word_set(
+    "0 0.0 00 000 0000 -1 -1.0 x none no notag untagged unmarked nottagged notmarked new nt ohne keine sin sem"
+)
 DITTO = word_set("\" '' ” “ 〃 ditto Ditto idem Idem dito Dito -\"- same ^")
 DASHES = word_set("- -- --- – — − /")
 _UNTAGGED = _NO_TAG | _MISSING | _UNKNOWN | DASHES | {""}
@@ -143,7 +145,7 @@ def is_no_tag(text: str) -> bool:
 @lru_cache(maxsize=4096)
 def trap_state(text: str) -> Meaning | None:
     """What a cell says about the trap, allowing for slips of spelling; None if it may be an animal."""
-    if text.casefold() != "na" and "?" not in text and (is_nothing(text) or text == "0"):
+    if text.casefold() != "na" and "?" not in text and (is_nothing(text) or text in ("0", "0.0")):
         return Meaning.EMPTY
     parts = [word for word in words(text) if not word.isdigit()]
     word = "".join(parts)

@@ -129,9 +129,15 @@ def _index() -> dict[str, RoleMatch]:
 _BY_NAME = _index()
 
 
+def without_decimal_zero(text: str) -> str:
+    """Programs write 1 as 1.0 in a column that has gaps."""
+    return re.sub(r"^(-?\d+)[.,]00?$", r"\1", text) if text.endswith("0") else text
+
+
 @lru_cache(maxsize=20_000)
 def words(text: str) -> tuple[str, ...]:
     """The words and numbers of a text, in lower case and without accents."""
+    text = without_decimal_zero(text)
     plain = "".join(c for c in unicodedata.normalize("NFKD", text.replace("º", "")) if not unicodedata.combining(c))
     return tuple(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).casefold()))
 

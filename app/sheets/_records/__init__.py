@@ -1,1 +1,1 @@
-"""Stage 4: from the rows of a table to coded records."""
+"""Stage 5: from the rows of a table to coded records."""

@@ -41,9 +41,12 @@ class Calendar:
         self._certain = np.array(sorted(certain - {0}))
 
     def days(self, rows: Rows) -> Days:
-        if rows.parent and any(map(rows.table.inherits, (Role.DATE, Role.YEAR))):
-            theirs, found = self.days(rows.parent[0]), rows.parent[1]
-            return Days(np.append(theirs.day, 0)[found], np.append(theirs.year, 0)[found], theirs.span)
+        if rows.parents and any(map(rows.table.inherits, (Role.DATE, Role.YEAR))):
+            theirs = [(self.days(parent), found) for parent, found in rows.parents]
+            day = np.sum([np.append(each.day, 0)[found] for each, found in theirs], axis=0)
+            return Days(
+                day, np.sum([np.append(each.year, 0)[found] for each, found in theirs], axis=0), theirs[0][0].span
+            )
         years = self._years(rows)
         if Role.DATE in (*rows.table.roles, *rows.table.constants):
             return Days(self._from_text(rows, years), years)
@@ -188,12 +191,14 @@ class Calendar:
             others = np.unique(found[~real])
             if _distance(swaps[real], others).mean() < _distance(found[real], others).mean() / 2:
                 at = int(real.argmax())
-                self._report.caution(
+                self._report.ask(
                     "dates_swapped",
-                    "Excel seems to have exchanged day and month in the dates that it recognised: this one is stored "
-                    f"as {iso(found[at])}, but may mean {iso(swaps[at])}.",
+                    rows.table.id,
+                    "Has Excel exchanged day and month in the dates that it recognised? This one is stored as "
+                    f"{iso(found[at])}, but may mean {iso(swaps[at])}.",
                     rows.table.place(int(rows.index[at]), column),
-                    fix("Exchange them back", edits.change_table, rows.table, swap_dates=True),
+                    fix("Yes: exchange them back", edits.change_table, rows.table, swap_dates=True),
+                    assumed="No",
                 )
         return found
 

@@ -9,6 +9,7 @@ from app.sheets import edits
 from app.sheets._detect.occasions import Cells, cells_under
 from app.sheets._files.grid import Column
 from app.sheets._parse import animals, keywords
+from app.sheets._parse.numbers import plain_number
 from app.sheets._records.context import ImportContext
 from app.sheets._records.histories import history_records
 from app.sheets._records.rows import Numbers, Rows
@@ -16,7 +17,7 @@ from app.sheets._records.schema import CAPTURES, PLACE, SPECIES, conformed
 from app.sheets._records.states import trap_states
 from app.sheets._records.traits import traits
 from app.sheets._report import fix, quoted
-from app.sheets.problems import Place
+from app.sheets.problems import Fix, Place
 from app.sheets.roles import Kind, Meaning, Role
 from estimators._study.columns import AGES, SEXES
 from estimators.text import counted
@@ -45,6 +46,8 @@ def capture_records(rows: Rows, context: ImportContext) -> pd.DataFrame:
         **traits(rows),
         **{axis: _coordinates(rows, Role(axis)) for axis in "xy"},
     )
+    if table.choice.species_by_tag:
+        base["species"] = base["species"].mask(base["species"] == 0, species_of_tags(base))
     held = cells_under(table)
     if table.having(Role.HISTORY) or held in (Cells.TICKS, Cells.STATIONS):
         parts = [history_records(rows, base, held, context)]
@@ -63,6 +66,12 @@ def capture_records(rows: Rows, context: ImportContext) -> pd.DataFrame:
     records = pd.concat(parts).sort_index(kind="stable") if len(parts) > 1 else parts[0]
     dropped = ~rows.used & (rows.elsewhere | ~rows.other_animals)
     return conformed(records.assign(dropped=dropped[records.index]), CAPTURES)
+
+
+def species_of_tags(records: pd.DataFrame, column: str = "species") -> np.ndarray:
+    """The species that each record's tag had when it was last named, or failing that is next; 0 if it has none."""
+    named = records[column].where(records[column] > 0).groupby(records["tag"])
+    return np.where(records["tag"] > 0, named.ffill().fillna(named.bfill()).fillna(0), 0).astype(np.int32)
 
 
 def _without_absent(rows: Rows, records: pd.DataFrame) -> pd.DataFrame:
@@ -161,6 +170,9 @@ def _checked(rows: Rows, column: int, densities: bool) -> Numbers:
     numbers = rows.numbers(
         column, whole=not densities, allow=lambda text: keywords.trap_state(text) or keywords.is_not_counted(text)
     )
+    for text, number in rows.report.choices.labels.get(Role.COUNT, {}).items():
+        these = numbers.values == plain_number(text) if text else numbers.blank.copy()
+        numbers.values[these], numbers.blank[these] = plain_number(number), False
     if not densities:
         as_densities = fix("These are densities", edits.change_table, rows.table, amounts="density")
         rows.refuse(
@@ -183,7 +195,7 @@ def _counts(rows: Rows) -> np.ndarray:
     counts = np.array([part.values for part in parts])
     counts = np.where(np.isnan(counts).all(axis=0), np.nan, np.nansum(counts, axis=0))
     counts[rows.column(Role.STATUS).where(animals.says_absent)] = 0
-    animal = ~rows.column(Role.SPECIES).where(keywords.trap_state)
+    animal = ~rows.column(Role.SPECIES).where(keywords.trap_state) | rows.table.names_its_species
     blank = np.logical_and.reduce([part.blank for part in parts]) & animal
     if blank.sum() > 0.5 * animal.sum() and not (counts <= 1)[animal].any() and not densities:
         rows.report.info(
@@ -198,8 +210,16 @@ def _counts(rows: Rows) -> np.ndarray:
         columns[0],
         "count_missing",
         "Type the counts in to use them.",
+        *(_meanings_of_blanks() if blank.any() else ()),
     )
     return np.where(animal, counts, np.where(counts > 0, counts, 1))
+
+
+def _meanings_of_blanks() -> list[Fix]:
+    return [
+        fix("A blank is one animal", edits.rename, Role.COUNT, [""], "1"),
+        fix("A blank is none", edits.rename, Role.COUNT, [""], "0"),
+    ]
 
 
 def _wide_counts(rows: Rows, columns: list[int]) -> list[np.ndarray]:
@@ -225,7 +245,12 @@ def _wide_counts(rows: Rows, columns: list[int]) -> list[np.ndarray]:
 
     missing = np.isnan(values)
     rows.put_aside(
-        missing.all(axis=0), "a count is missing", columns[0], "count_missing", "Type the counts in to use them."
+        missing.all(axis=0),
+        "a count is missing",
+        columns[0],
+        "count_missing",
+        "Type the counts in to use them.",
+        *(_meanings_of_blanks()[1:] if blank.all(axis=0).any() else ()),
     )
     if (missing := missing & rows.used).any():
         text = f"{counted(missing.sum(), 'cell')} with no count, taken as unknown and not as zero. "

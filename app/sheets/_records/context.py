@@ -23,8 +23,10 @@ class ImportContext:
         self.rows = [Rows(table, report) for table in tables if table.kind is not Kind.IGNORE and table.used.any()]
         by_table = {rows.table: rows for rows in self.rows}
         for rows in self.rows:
-            if rows.table.link and rows.table.link.parent in by_table:
-                rows.join(by_table[rows.table.link.parent])
+            if rows.table.link and (
+                parents := [by_table[each] for each in rows.table.link.parents if each in by_table]
+            ):
+                rows.join(parents)
         self.calendar = Calendar(self.rows, report)
         for rows in self.rows:
             if rows.table.having(Role.END_DATE) and not rows.table.having(Role.NIGHTS):
@@ -76,6 +78,12 @@ class ImportContext:
             str(plots.get(role, role)): self.labels[plots.get(role, role)].code(value) for role, value in said.items()
         }
         return frame.assign(column=column, **{name: code for name, code in labels.items() if name in frame})
+
+    def wholes(self, frame: pd.DataFrame) -> np.ndarray:
+        """For each record, a number that the parts of one table share, where it came in several files."""
+        numbers: dict[Table, int] = {}
+        firsts = [numbers.setdefault(rows.table.first_part or rows.table, at) for at, rows in enumerate(self.rows)]
+        return np.array(firsts)[frame["table"]]
 
     def table_of(self, record: pd.Series) -> Table:
         return self.rows[int(record["table"])].table

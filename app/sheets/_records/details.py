@@ -4,6 +4,7 @@ No step towards the census needs these, so they are fetched at the end, by each 
 """
 
 from collections.abc import Iterator, Sequence
+from operator import methodcaller
 
 import numpy as np
 import pandas as pd
@@ -77,11 +78,11 @@ def _traits(rows: Rows) -> Iterator[tuple[str, Column]]:
     for column in _trait_columns(table):
         if table.is_headed(column) and (cells := rows.cells(column)).values != [""]:
             yield table.headings[column], cells
-    if rows.parent:
-        own = set(map(folded, table.headings))
-        for heading, cells in _traits(rows.parent[0]):
+    if rows.parents:
+        parent, own = rows.parents[0][0], set(map(folded, table.headings))
+        for heading, _ in _traits(parent):
             if folded(heading) not in own:
-                yield heading, rows.from_parent(cells)
+                yield heading, rows.from_parents(methodcaller("cells", parent.table.headings.index(heading)))
 
 
 def typed(parts: Sequence[tuple[np.ndarray, Column]], length: int) -> np.ndarray | pd.Categorical:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -9,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.sheets import edits
+from app.sheets._doubts.gaps import is_many, other_roles
 from app.sheets._files.cell_metadata import NO_VALUE
 from app.sheets._files.grid import Column
 from app.sheets._parse import animals, forms, keywords
@@ -17,7 +19,7 @@ from app.sheets._records.filters import ANIMAL_ROLES, NIGHT_ROLES, PlaceFilter, 
 from app.sheets._report import Report, fix, quoted
 from app.sheets.problems import Fix
 from app.sheets.roles import Kind, Meaning, Role
-from app.sheets.table import Table
+from app.sheets.table import REPEATED, Table
 from estimators._study.joins import group_numbers
 from estimators.text import counted, folded, listed
 
@@ -52,24 +54,29 @@ class Rows:
         self.other_animals = np.zeros(len(self), dtype=bool)
         """Filtered out by something about the animal."""
         self.place_filters: list[PlaceFilter] = []
-        self.parent: tuple[Rows, np.ndarray] | None = None
-        """The rows of the linked table, and the position among them of each row here, or -1."""
+        self.parents: list[tuple[Rows, np.ndarray]] = []
+        """The rows of each linked table, and the position among them of each row here, or -1."""
         self.nights: np.ndarray | None = None
         """The nights between a start and an end date."""
         self._filter()
 
-    def join(self, parent: Rows) -> None:
+    def join(self, parents: Sequence[Rows]) -> None:
         """Follow the table's link."""
         if (link := self.table.link) is None:
             return
-        keys, cells = parent.cells(link.key), self.cells(link.column)
-        positions = {folded(keys.texts[code]): at for at, code in enumerate(keys.codes.tolist())}
-        found = np.array([positions.get(folded(text), -1) for text in cells.texts])[cells.codes]
-        self.parent = parent, found
-        for each in parent.place_filters:
-            self._leave_out(replace(each, out=(found >= 0) & each.out[found], is_linked=True))
-        reason = f"its {quoted(self.table.headings[link.column])} is not in {parent.table.id}"
-        self.put_aside(found < 0, reason, link.column, "key_not_found", "Correct it, or add the visit there.")
+        cells, unmatched = self.cells(link.column), np.ones(len(self), dtype=bool)
+        for parent in parents:
+            keys = parent.cells(link.parents[parent.table])
+            positions = {folded(keys.texts[code]): at for at, code in enumerate(keys.codes.tolist())}
+            found = np.where(
+                unmatched, np.array([positions.get(folded(text), -1) for text in cells.texts])[cells.codes], -1
+            )
+            self.parents.append((parent, found))
+            unmatched &= found < 0
+            for each in parent.place_filters:
+                self._leave_out(replace(each, out=(found >= 0) & each.out[found], is_linked=True))
+        reason = f"its {quoted(self.table.headings[link.column])} is not in {link.parent.id}"
+        self.put_aside(unmatched, reason, link.column, "key_not_found", "Correct it, or add the visit there.")
 
     def __len__(self) -> int:
         return len(self.index)
@@ -85,8 +92,8 @@ class Rows:
 
     def column(self, role: Role) -> Column:
         """The cells of a role: from its column, several joined, the linked table or a constant; otherwise blank."""
-        if self.parent and self.table.inherits(role):
-            return self.from_parent(self.parent[0].column(role))
+        if self.parents and self.table.inherits(role):
+            return self.from_parents(lambda parent: parent.column(role))
         columns = self.table.having(role)
         for column in columns:
             self.refuse_unreadable(column)
@@ -94,10 +101,14 @@ class Rows:
             return Column.constant(self.table.constants.get(role, ""), len(self))
         return self.cells(columns[0]) if len(columns) == 1 else _joined([self.cells(c) for c in columns], role)
 
-    def from_parent(self, cells: Column) -> Column:
-        """For each row, the cell of its row in the linked table."""
-        found = self.parent[1] if self.parent else np.full(len(self), -1)
-        return Column.of(np.append(cells.codes, len(cells.values))[found], [*cells.values, ""])
+    def from_parents(self, cells_of: Callable[[Rows], Column]) -> Column:
+        """For each row, a cell of its row in the linked table."""
+        codes, values = np.zeros(len(self), dtype=np.intp), [""]
+        for parent, found in self.parents:
+            cells = cells_of(parent)
+            codes = np.where(found >= 0, cells.codes[found] + len(values), codes)
+            values += cells.values
+        return Column.of(codes, values)
 
     def positions(self, rows: np.ndarray) -> np.ndarray:
         """Where some rows of the table are in `index`."""
@@ -185,17 +196,13 @@ class Rows:
 
     def _doubt_role(self, column: int, code: str, example: str, fixes: tuple[Fix, ...]) -> None:
         """Where most of a column is wrong, the fault is in how it was understood, and not in its cells."""
-        table, role = self.table, self.table.roles[column]
-        if role in (Role.NIGHT_COLUMN, Role.SESSION_COLUMN) and table.kind is Kind.CAPTURES:
-            fixes = (fix("The cells are traps", edits.change_table, table, amounts="station"), *fixes)
-        elif role is Role.DATE:
-            fixes = (fix("It names the sessions", edits.set_role, table, column, Role.SESSION), *fixes)
+        table, heading = self.table, self.table.headings[column]
         text = (
-            f"The column {quoted(table.headings[column])} was taken as “{role.label}”, but most of its cells do not "
-            f"fit: {example}. The layout was probably misjudged. Give the column another role (--map ROLE=COLUMN; "
-            "ignore is a role too), or choose the table's kind and its row of headings."
+            f"What does the column {quoted(heading)} hold? It was taken as “{table.roles[column].label}”, but most "
+            f"of its cells do not fit: {example} (--map ROLE=COLUMN; ignore is a role too)."
         )
-        self.report.stop(code, text, table.place(column=column), *fixes)
+        ways = (*other_roles(table, column), *fixes)
+        self.report.ask(code, heading, text, table.place(column=column), *ways, assumed=None)
         self._misjudged = True
 
     def refuse_unreadable(self, column: int) -> None:
@@ -210,13 +217,18 @@ class Rows:
     def put_aside(
         self, which: np.ndarray, reason: str, column: int | None, code: str, advice: str = "", *fixes: Fix
     ) -> None:
-        """Set rows aside with a caution that leads to the first of them."""
+        """Set rows aside with a caution that leads to the first of them; with a question, if they are many."""
         rows = self.index[which & self.used].tolist()
-        if rows:
-            self.table.put_aside(rows, reason)
-            numbers = listed(str(self.table.row_number(row)) for row in rows[:2000])
-            text = f"{counted(len(rows), 'row')} ({numbers}) set aside: {reason}. {advice}".strip()
-            self.report.caution(code, text, self.table.place(rows[0], column), *fixes)
+        if not rows:
+            return
+        self.table.put_aside(rows, reason)
+        numbers = listed(str(self.table.row_number(row)) for row in rows[:2000])
+        text, place = f"{counted(len(rows), 'row')} ({numbers}) set aside: {reason}.", self.table.place(rows[0], column)
+        if column is not None and is_many(len(rows), len(self)) and self.table.kind in (Kind.CAPTURES, Kind.EFFORT):
+            asked = f"What should become of the rows that cannot be used? Of {len(self):,} in all, {text}"
+            if self.report.ask(code, self.table.headings[column], asked, place, *fixes, assumed="Leave them aside"):
+                return
+        self.report.caution(code, f"{text} {advice}".strip(), place, *fixes)
 
     def _unreadable(self, column: int) -> np.ndarray:
         cells = self.cells(column)
@@ -261,6 +273,15 @@ class Rows:
             unsaid = np.array([not text for text in whole.texts])
             for _ in range(_DEEPEST_NESTING):
                 codes = np.where(unsaid[codes] & (parents >= 0), codes[parents], codes)
+        if resumed := [
+            row
+            for reason in self.table.set_aside
+            if reason.startswith(REPEATED)
+            for row in self.table.rows_set_aside(reason)
+        ]:
+            after = np.intersect1d(np.add(resumed, 1), self.index)  # the head of their block may have been set aside
+            codes = codes.copy()
+            codes[after] = self.table.with_blocks_filled(column)[after]
         cells = (whole if codes is whole.codes else Column.of(codes, whole.values)).take(self.index)
         chosen = self.table.choice.fill_down.get(self.table.headings[column])
         if role is Role.IGNORE and not chosen:
@@ -375,7 +396,13 @@ def _is_answer(text: str) -> bool:
 def _number(value: object, text: str, mark: str | None) -> float | None:
     if keywords.is_missing(text):
         return None
-    return float(value) if isinstance(value, int | float) else plain_number(text, mark)
+    number = float(value) if isinstance(value, int | float) else plain_number(text, mark)
+    # A formula may leave 44.00000000000001 for 44.
+    return (
+        float(round(number))
+        if number and math.isfinite(number) and math.isclose(number, round(number), rel_tol=1e-12)
+        else number
+    )
 
 
 def _joined(columns: Sequence[Column], role: Role) -> Column:

@@ -8,13 +8,13 @@ import pandas as pd
 
 from app.sheets import edits
 from app.sheets._parse import keywords
-from app.sheets._parse.animals import NO
+from app.sheets._parse.animals import says_no
 from app.sheets._parse.vocabulary import normalised
 from app.sheets._records.context import ImportContext
 from app.sheets._records.labels import Labels, similar_labels, without_sex
 from app.sheets._records.rows import Rows
 from app.sheets._records.schema import EMPTY, LEFT_OUT, MEANINGS, SPECIES
-from app.sheets._records.states import description_tally, not_animals, undescribed
+from app.sheets._records.states import description_tally, not_animals, suspect_codes, undescribed
 from app.sheets._report import fix, quoted
 from app.sheets.choices import Choices
 from app.sheets.problems import Fix
@@ -47,6 +47,9 @@ class Species:
         self._chosen = {
             folded(code): Meaning(meaning) for code, meaning in context.choices.codes.items() if meaning in MEANINGS
         }
+        tables = (rows.table for rows in context.rows)
+        self._named_tables = {folded(table.constants[Role.SPECIES]) for table in tables if table.names_its_species}
+        self._suspects: list[str] = []
         self._tallies: list[pd.DataFrame] = []
         self._not_animals: dict[str, Meaning] = {}
         self._doubts: dict[str, str] = {}
@@ -85,12 +88,15 @@ class Species:
         self._doubts |= dict.fromkeys(undescribed(tally), "no tag, sex or weight")
         renamed = set(map(folded, self._context.choices.labels.get(Role.SPECIES, {})))
         self._not_animals = not_animals(tally, listed | renamed)
+        self._suspects = suspect_codes(tally, listed | renamed)
 
     def _meaning(self, name: str, trapping: bool, filtered: set[str]) -> int:
         renamed = self._context.choices.labels.get(Role.SPECIES, {}).get(name, name)
         chosen = self._chosen.get(folded(name)) or self._chosen.get(folded(renamed))
         if chosen is None and folded(name) in filtered:
             return LEFT_OUT
+        if chosen is None and folded(name) in self._named_tables:
+            return SPECIES
         if chosen is None and trapping and folded(name) in self._not_animals:
             return MEANINGS.index(self._not_animals[folded(name)])
         return MEANINGS.index(
@@ -173,14 +179,23 @@ class Species:
 
     def _note_not_animals(self, codes: pd.DataFrame) -> None:
         for code in codes.index:
-            meaning = self._not_animals[folded(code)]
+            meaning, why = self._not_animals[folded(code)], "It never has a tag, sex or weight, as the animals do."
+            if meaning is Meaning.LEFT_OUT:
+                self._ask_meaning("code_not_an_animal", codes.loc[[code]], why, meaning)
+                continue
             self._context.report.caution(
                 "code_not_an_animal",
-                f"{quoted(code)} ({counted(int(codes.at[code, 'size']), 'record')}) never has a tag, sex or weight, as "
-                f"the animals do, so it was read as: {meaning.label.lower()}. If that is wrong, say what it is.",
+                f"{quoted(code)} was read as: {meaning.label.lower()}. {why} If that is wrong, say what it is.",
                 self._context.place(codes.loc[[code]]),
                 *(fix(other.label, edits.set_meaning, [code], other) for other in Meaning),
             )
+
+    def _ask_meaning(self, problem: str, tally: pd.DataFrame, why: str, assumed: Meaning = Meaning.SPECIES) -> None:
+        code = tally.index[0]
+        answers = {meaning: fix(meaning.label, edits.set_meaning, [code], meaning) for meaning in Meaning}
+        text = f"What does {quoted(code)} ({counted(int(tally['size'].iloc[0]), 'record')}) stand for? {why}"
+        in_force = answers.pop(assumed)
+        self._context.report.ask(problem, code, text, self._context.place(tally), *answers.values(), assumed=in_force)
 
     def _note_doubtful(self, animals: pd.DataFrame) -> None:
         report, place = self._context.report, self._context.place
@@ -198,14 +213,11 @@ class Species:
         usual = np.median([len(code) for code in animals.index]) if len(animals) else 0
         for code in animals.index:
             is_na = code.upper() == "NA" and (usual != 2 or self._writes_na(int(animals.at[code, "table"])))
-            if is_na or (len(code) == 1 < usual and code not in unidentified):
-                fixes = [fix(meaning.label, edits.set_meaning, [code], meaning) for meaning in Meaning]
-                text = (
-                    f"{quoted(code)} was counted as a species, but may stand for an empty or sprung trap, or for a "
-                    "missing value. Say which."
-                )
+            is_odd = is_na or len(code) == 1 < usual or folded(code) in self._suspects
+            if is_odd and code not in unidentified:
                 self._doubts[folded(code)] = "may be a trap state or a missing value"
-                report.caution("doubtful_code", text, place(animals.loc[[code]]), *fixes)
+                why = "It was counted as a species, but may be an empty or sprung trap, or a missing value."
+                self._ask_meaning("doubtful_code", animals.loc[[code]], why)
 
     def _writes_na(self, number: int) -> bool:
         """Whether a table marks missing values as NA in its other columns too."""
@@ -229,13 +241,7 @@ class Species:
                 )
             headings = list(map(normalised, rows.table.headings))
             for flag in [headings.index(name) for name in _TARGET_HEADINGS if name in headings][:1]:
-                unwanted = {
-                    code
-                    for code, no in zip(
-                        codes, rows.cells(flag).where(lambda t: t.casefold() in NO | {"n"}), strict=True
-                    )
-                    if no
-                }
+                unwanted = {code for code, no in zip(codes, rows.cells(flag).where(says_no), strict=True) if no}
                 if others := [code for code in animals.index if folded(code) in unwanted]:
                     text = (
                         f"The species list marks {listed(others)} as not {quoted(rows.table.headings[flag])}; they "

@@ -13,6 +13,7 @@ from app.sheets._report import fix, quoted
 from app.sheets.roles import Meaning, Role
 from estimators.text import folded
 
+_BY_CHANCE, _TOO_MANY_FOR_BYCATCH = 0.01, 0.1
 _OFFERED = {Meaning.SPECIES: "A capture"} | {m: m.label for m in (Meaning.EMPTY, Meaning.SPRUNG, Meaning.UNSET)}
 
 
@@ -58,18 +59,23 @@ def _settled(rows: Rows, column: int, cells: Column, states: list[Meaning | None
         fixes = [fix(label, edits.set_meaning, [text], meaning) for meaning, label in _OFFERED.items()]
         if is_log and Meaning.SPECIES not in settled:
             question = f"Does {quoted(text)} mean a capture, or an empty, sprung or unset trap? Choose one, or write"
-            rows.report.stop("state_not_understood", f"{question} “capture” and “empty” in the sheet.", place, *fixes)
+            question += " “capture” and “empty” in the sheet."
+            rows.report.ask("state_not_understood", text, question, place, *fixes, assumed=None)
         else:
-            taken = f"{quoted(text)} is not a usual trap state, and was read as: {_OFFERED[settled[at]].lower()}."
-            rows.report.caution("state_not_understood", f"{taken} If that is wrong, say what it means.", place, *fixes)
+            assumed = fixes.pop(list(_OFFERED).index(settled[at]))
+            question = f"What does {quoted(text)} say of the trap? It is not a usual state."
+            rows.report.ask("state_not_understood", text, question, place, *fixes, assumed=assumed)
     return list(settled)
 
 
 def _described(rows: Rows) -> np.ndarray:
     """For each column of tags, sexes or measurements, the rows that have one."""
     table = rows.table
-    columns = detail_columns(table, table.having(Role.TAG, Role.SEX, Role.AGE))
-    blank = [keywords.is_no_tag if table.roles[column] is Role.TAG else keywords.is_nothing for column in columns]
+    columns = detail_columns(table, table.having(Role.TAG, Role.SECOND_TAG, Role.SEX, Role.AGE))
+    blank = [
+        keywords.is_no_tag if table.roles[column] in (Role.TAG, Role.SECOND_TAG) else keywords.is_nothing
+        for column in columns
+    ]
     filled = [~rows.cells(column).where(test) for column, test in zip(columns, blank, strict=True)]
     return np.array(filled, dtype=bool).reshape(len(columns), len(rows))
 
@@ -104,3 +110,17 @@ def not_animals(tally: pd.DataFrame, vouched: set[str]) -> dict[str, Meaning]:
     if too_many and (bare["columns"] > 1).all() and (states or len(bare) > 1):
         return dict.fromkeys(bare.index, Meaning.LEFT_OUT) | states
     return states
+
+
+def suspect_codes(tally: pd.DataFrame, vouched: set[str]) -> list[str]:
+    """The codes that are frequent or like a state, and that never describe an animal although chance would have it."""
+    rate = tally["described"].sum() / max(tally["rows"][tally["described"] > 0].sum(), 1)
+    bare = tally[(tally["described"] == 0) & ((1 - rate) ** tally["rows"] < _BY_CHANCE)]
+    return [
+        code
+        for code, rows in bare["rows"].items()
+        if code not in vouched
+        and " " not in code
+        and not keywords.is_animal(code)
+        and (keywords.abbreviated_state(code) or rows > _TOO_MANY_FOR_BYCATCH * tally["rows"].sum())
+    ]

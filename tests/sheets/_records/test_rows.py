@@ -89,10 +89,10 @@ def test_a_misjudged_column_is_blamed_and_not_its_cells():
     sheet = "Date,Site,Species" + "".join(f" / trip {letter},A,DM" for letter in "abcdefghij")
     reading = reading_of(sheet)
     (stop,) = reading.stops
-    assert (stop.place.address, "misjudged" in stop.text, "Likewise" in stop.text) == ("A1", True, False)
+    assert (stop.place.address, "do not fit" in stop.text, "Likewise" in stop.text) == ("A1", True, False)
     assert len(reading_of(sheet, choices=fixed(reading, "not_a_date", "sessions")).sessions) == 10
 
 
 def test_a_second_column_of_counts_is_not_dropped_without_a_word():
     reading = reading_of("Session,Species,Individuals,Captures,Shrews / 1,DM,2,3,1 / 2,DM,1,4,0")
-    assert [each.place.address for each in reading.problems if each.code == "counts_not_used"] == ["D1", "E1"]
+    assert problem(reading, "counts_not_used").question.columns == (3, 4)
