@@ -1,3 +1,3 @@
 """The Sympatry application. Nothing here is a public interface: programs use `estimators` or the command line."""
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"

@@ -164,7 +164,7 @@ def _prepared(project: Project, only: Sequence[str]) -> Prepared:
         raise Refusal("\n".join(problem.message for problem in stops))
     if only:
         try:
-            selection = settled_selection(only, prepared.study, {})
+            selection = settled_selection(only, prepared.study, prepared.reading.headings)
         except AnalysisError as error:
             raise Refusal(f"--only: {error}") from None
         prepared = prepare(replace(project.data, selection=selection), earlier=prepared)

@@ -231,7 +231,7 @@ def test_options_are_those_really_used_in_the_words_of_the_form(prepared, outcom
     used = dict(settings(outcome, prepared.study).rows.to_numpy())
     options = {option.name: option for option in METHODS["isodar"].options}
     assert used[options["fit"].label] == options["fit"].choices["ols"]
-    assert (used["Count"], used["Per 100 trap-nights"], used["Sessions"]) == ("Captures", "No", "All sessions")
+    assert (used["Count"], used["Per 100 trap-nights"], used["Sessions"]) == ("Captures", "No", "All that are selected")
 
 
 def test_a_long_run_of_sessions_is_given_by_its_ends():

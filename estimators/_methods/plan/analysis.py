@@ -50,7 +50,7 @@ def plan(
     community = _guessed(study if pilot else None, options)
     summaries: list[Summary] = []
     if pilot:
-        natural, groups = undisturbed(study), [list(focal), list(competitors)]
+        natural, groups = _with_bystanders(undisturbed(study)), [list(focal), list(competitors)]
         rest = ~natural.captures["species"].isin([*focal, *competitors])
         if natural.captures["count"][rest].sum() > _LEAST_OTHERS * natural.captures["count"].sum():
             groups.append(list(natural.captures["species"][rest].unique()))
@@ -72,6 +72,13 @@ def plan(
         if interim and done < studies and (done == _FIRST_ANSWER or done % _ANSWER_EVERY == 0 or visits > _SLOW_VISITS):
             interim(_result(forecast, subject, settled))
     return _result(forecast, subject, settled)
+
+
+def _with_bystanders(study: Study) -> Study:
+    """The animals that are left out would fill the planned traps too, so they join the other species."""
+    if study.left_out.empty:
+        return study
+    return replace(study, left_out=study.left_out.assign(species=OTHERS))._everyone
 
 
 def missing(study: Study, options: Mapping[str, Any]) -> str | None:
