@@ -85,6 +85,12 @@ def rename(choices: Choices, role: str, labels: Iterable[str], name: str | None)
     return replace(choices, labels=with_entry(choices.labels, str(role), renamed or None))
 
 
+def rename_each(choices: Choices, role: str, names: Mapping[str, str]) -> Choices:
+    for label, name in names.items():
+        choices = rename(choices, role, [label], name)
+    return choices
+
+
 def set_meaning(choices: Choices, codes: Iterable[str], meaning: str | None) -> Choices:
     """Leave species codes out, mark them as a trap state or an empty trap, or insist that they are species."""
     meanings = choices.codes

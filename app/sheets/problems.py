@@ -38,9 +38,13 @@ class Place:
     address: str = ""
     """As the spreadsheet shows it: `D3`, or `3` for a row."""
 
+    @property
+    def within(self) -> str:
+        """The row or cell, in words; blank for a whole table."""
+        return f"{'row' if self.address.isdigit() else 'cell'} {self.address}" if self.address else ""
+
     def __str__(self) -> str:
-        within = f"{'row' if self.address.isdigit() else 'cell'} {self.address}" if self.address else ""
-        return ", ".join(filter(None, [self.file, f"sheet “{self.sheet}”" if self.sheet else "", within]))
+        return ", ".join(filter(None, [self.file, f"sheet “{self.sheet}”" if self.sheet else "", self.within]))
 
 
 @dataclass(frozen=True)
@@ -78,3 +82,8 @@ class Problem:
     def message(self) -> str:
         """The text, led by the file, sheet and cell."""
         return f"{self.place}: {self.text}" if self.place else self.text
+
+    @property
+    def assumed(self) -> Fix | None:
+        """For a question, the answer in force."""
+        return next((fix for fix in self.fixes if self.question and fix.id == self.question.assumed), None)

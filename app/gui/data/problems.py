@@ -75,8 +75,7 @@ class ProblemsPane(Pane):
             table = self.workspace.prepared.reading.table(place.table) if self.workspace.prepared else None
             if problem.code == "one_species" and table and table.kind is Kind.CAPTURES:
                 offers.insert(0, ("Name the species…", partial(ask_species, self, table)))
-            target = f"{'row' if place.address.isdigit() else 'cell'} {place.address}" if place.address else "the table"
-            offers.insert(0, (f"Show {target}", partial(self.place_wanted.emit, place)))
+            offers.insert(0, (f"Show {place.within or 'the table'}", partial(self.place_wanted.emit, place)))
         return Notice(problem.message, problem.severity, offers, narrow=True)
 
 

@@ -93,7 +93,10 @@ class QuestionPane(Pane):
         for at, line in enumerate(lines):
             for across, cell in enumerate(line):
                 grid.addWidget(Text(_cut(cell, _LONGEST_CELL), bold=not at, quiet=not across, wrap=False), at, across)
-        show = small_button(f"Show in {_cut(place.sheet or place.file, 40)}", partial(self.place_wanted.emit, place))
+        show = small_button(
+            f"Show {place.within or 'the table'} of {_cut(place.sheet or place.file, 40)}",
+            partial(self.place_wanted.emit, place),
+        )
         cells = column(grid, show, STRETCH, spacing=4)
         cells.setAlignment(show, Qt.AlignmentFlag.AlignLeft)
         return cells

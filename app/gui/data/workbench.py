@@ -1,6 +1,5 @@
 """The loaded Data tab: the summary, the ways to look at and correct the data, and the problems."""
 
-
 from PySide6.QtWidgets import QSplitter, QTabWidget
 
 from app.gui.data.changes import ChangesPane

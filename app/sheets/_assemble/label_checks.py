@@ -14,7 +14,7 @@ from app.sheets._records.context import ImportContext
 from app.sheets._records.labels import similar_labels
 from app.sheets._records.species import Species
 from app.sheets._report import fix, quoted
-from app.sheets.choices import Choices, RowFilter, Visit
+from app.sheets.choices import RowFilter, Visit
 from app.sheets.problems import Fix
 from app.sheets.roles import Kind, Role
 from estimators._study.joins import among, distinct
@@ -77,13 +77,8 @@ def _matching(role: Role, ours: list[str], theirs: list[str]) -> list[Fix]:
     }
     if not pairs or len(cores) < len(theirs):
         return []
-
-    def apply(choices: Choices) -> Choices:
-        for label, name in pairs.items():
-            choices = edits.rename(choices, role, [label], name)
-        return choices
-
-    return [Fix(f"Read {listed((f'{label} as {name}' for label, name in pairs.items()), 3)}", apply)]
+    label = f"Read {listed((f'{label} as {name}' for label, name in pairs.items()), 3)}"
+    return [fix(label, edits.rename_each, role, pairs)]
 
 
 def note_mismatches(

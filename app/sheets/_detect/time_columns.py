@@ -71,7 +71,7 @@ def find_days_beside_years(table: Table, names: RoleMatches) -> None:
             names[column] = RoleMatch(Role.DATE, INFERRED + column)
 
 
-def _days_in(table: Table, column: int, order: str) -> np.ndarray:
+def days_in(table: Table, column: int, order: str) -> np.ndarray:
     """The ordinal of each sampled cell, or NaN."""
     cells = table.sample(column)
     days = [(written.day(order) if (written := read_date(text)) else 0) or np.nan for text in cells.texts]
@@ -90,7 +90,7 @@ def find_nights_named_as_effort(table: Table, names: RoleMatches) -> None:
                 names[column] = RoleMatch(Role.NIGHT, INFERRED)
         sites = {at: table.sample(at).codes for at in names.of(*SITES)}
         for dates, order in ((at, order) for at in names.of(Role.DATE) for order in DATE_ORDERS):
-            nights = pd.DataFrame(sites | {"day": _days_in(table, dates, order), "number": numbers}).dropna()
+            nights = pd.DataFrame(sites | {"day": days_in(table, dates, order), "number": numbers}).dropna()
             steps = nights.drop_duplicates().sort_values([*sites, "day"]).diff()
             next_day = steps[(steps["day"] <= 1) & (steps[list(sites)] == 0).all(axis=1)]
             if len(next_day) and ((next_day["day"] == 1) & (next_day["number"] == 1)).mean() > 0.7:
@@ -144,7 +144,7 @@ def start_and_end(table: Table, columns: list[int]) -> tuple[int, int] | None:
     of_the_app = forms.bookkeeping_columns(table.headings)
     dated = [column for column in columns if column not in of_the_app and holds_dates(table, column)]
     for start, end, order in ((a, b, order) for a in dated for b in dated if a != b for order in DATE_ORDERS):
-        nights = _days_in(table, end, order) - _days_in(table, start, order)
+        nights = days_in(table, end, order) - days_in(table, start, order)
         known = nights[~np.isnan(nights)]
         if len(known) > 0.7 * len(nights) and np.mean(known >= 0) > 0.8 and 0 < np.median(known) <= _LONGEST_DEPLOYMENT:
             return start, end

@@ -60,7 +60,7 @@ def _may_be_counts(spare: Spare, column: int, one_row_each: bool) -> bool:
     if any(spare.follows(column, table.having(*roles)) for roles in (TIMES + PLACES, (Role.SPECIES,))):
         return False
     if one_row_each and not table.having(Role.SEX, Role.AGE):
-        return spare.is_whole(column) or not table.having(Role.X, Role.Y) or values.min() < 1
+        return spare.is_whole(column)
     # Small groups are commoner than large ones, whereas the numbers of traps are all about as common.
     falls_away = len(set(values)) <= _FEW_VALUES or np.median(values) < values.max() / 3
     return (
@@ -71,6 +71,9 @@ def _may_be_counts(spare: Spare, column: int, one_row_each: bool) -> bool:
 def _ask_for_count(spare: Spare, report: Report) -> None:
     """Each row counts as one animal, although a column holds what may be their number."""
     table = spare.table
+    if measures := _measures_of_species(spare):
+        _ask_for_measure(spare, measures, report)
+        return
     if not spare.numbers:
         return
     one_row_each = spare.is_one_row_each(table.having(*TIMES, *PLACES, *_CLASSES))
@@ -98,6 +101,38 @@ def _ask_for_count(spare: Spare, report: Report) -> None:
     code = "counts_not_used" if _named_as_amount(spare, columns[0]) else "possible_count"
     about, place, assumed = table.headings[columns[0]], table.place(column=columns[0]), "No: each row is one animal"
     report.ask(code, about, text, place, *answers, assumed=assumed, columns=columns, role=Role.COUNT)
+
+
+def _measures_of_species(spare: Spare) -> list[int]:
+    """In a table with one row for each species in each visit, the amounts, if none of them is in whole numbers."""
+    table = spare.table
+    visit = table.having(*TIMES, Role.SITE, Role.HABITAT, Role.TREATMENT)
+    columns = [*spare.numbers, *(at for at in table.having(Role.MASS) if at not in spare.chosen)]
+    if not columns or table.having(Role.TAG, Role.SEX, Role.AGE) or table.used.sum() < 2 * _FEWEST_COUNTS:
+        return []
+    if spare.is_one_row_each(visit) or not spare.is_one_row_each([*visit, *table.having(Role.SPECIES)]):
+        return []
+    columns = [
+        at for at in columns if not spare.follows(at, visit) and not spare.follows(at, table.having(Role.SPECIES))
+    ]
+    return [] if any(spare.is_whole(at) and _may_be_counts(spare, at, True) for at in columns) else columns
+
+
+def _ask_for_measure(spare: Spare, columns: list[int], report: Report) -> None:
+    names = listed(map(spare.name, columns), MOST_COLUMNS)
+    text = (
+        f"Does {'one of ' if columns[1:] else ''}{names} say how abundant each species was? There is one row for each."
+    )
+    answers = [
+        spare.as_role(f"{spare.name(at)} does", at, Role.COUNT if spare.is_whole(at) else Role.DENSITY)
+        for at in columns
+    ]
+    about, place, assumed = (
+        spare.table.headings[columns[0]],
+        spare.table.place(column=columns[0]),
+        "No: each row is one animal",
+    )
+    report.ask("possible_count", about, text, place, *answers, assumed=assumed, columns=columns, role=Role.COUNT)
 
 
 def _ask_about_rivals(spare: Spare, report: Report) -> None:

@@ -1,5 +1,8 @@
 """What could save the rows that lack a cell: another column, the cell above, or a meaning for the blank."""
 
+import re
+from collections.abc import Mapping, Sequence
+
 from app.sheets import edits
 from app.sheets._doubts.spare import Spare
 from app.sheets._parse.vocabulary import role_named
@@ -10,7 +13,7 @@ from app.sheets.roles import Kind, Role
 from app.sheets.table import Table
 
 _FEWEST_LOST, _MORE_THAN_SLIPS = 3, 0.04
-_MOST_RIVALS = 3
+_MOST_RIVALS, _MOST_ODD_COUNTS = 3, 40
 _ALIKE = {Role.PLOT: Role.SITE, Role.SEASON: Role.SESSION}
 
 
@@ -49,3 +52,20 @@ def other_roles(table: Table, column: int) -> list[Fix]:
     if role is Role.COUNT:
         ways.append(fix("It names the species", edits.set_role, table, column, Role.SPECIES))
     return ways
+
+
+def ways_to_count(texts: Sequence[str]) -> list[Fix]:
+    """For cells among the counts that are not plain numbers, such as 10+, ca. 20 or x."""
+    figures = {text: found[0] for text in texts if len(found := re.findall(r"\d+", text)) == 1}
+
+    def reading_as(label: str, numbers: Mapping[str, str]) -> Fix:
+        return fix(label, edits.rename_each, Role.COUNT, numbers)
+
+    if not 0 < len(texts) <= _MOST_ODD_COUNTS or any(text.startswith(("#", "=")) for text in texts):
+        return []
+    ways = (
+        [reading_as("Use the number in each cell", figures)]
+        if figures
+        else [reading_as("Each is one animal", dict.fromkeys(texts, "1"))]
+    )
+    return [*ways, reading_as("The number is not known", dict.fromkeys(texts, ""))]

@@ -11,7 +11,7 @@ from app.sheets._detect.table_constants import is_table_of_checks
 from app.sheets._doubts.spare import Spare
 from app.sheets._doubts.species import ways_to_species
 from app.sheets._parse import keywords
-from app.sheets._parse.vocabulary import match_heading
+from app.sheets._parse.vocabulary import kind_named, match_heading
 from app.sheets._report import Report, fix, quoted
 from app.sheets.problems import Place
 from app.sheets.roles import Kind, Role
@@ -41,6 +41,8 @@ def ask_about_layouts(tables: Sequence[Table], report: Report) -> None:
     for table in tables:
         if table.used.any() and not is_table_of_checks(table, tables):
             _ask_for_needs(table, report)
+    if len(filled) == 1:
+        _ask_if_diets(filled[0], report)
     if leading:
         for table in (table for table in filled if table.kind is Kind.IGNORE):
             _note_unused(table, max(each.used.sum() for each in leading), report)
@@ -61,6 +63,27 @@ def _ask_if_turned(table: Table, report: Report) -> None:
         report.ask(
             "table_on_its_side", table.headings[0], text, table.place(0, 0), yes, assumed="No", columns=[0, 1, 2, 3]
         )
+
+
+def _ask_if_diets(table: Table, report: Report) -> None:
+    """A bare matrix is taken for diets, but may as well be of sites and species."""
+    across, side = table.having(Role.RESOURCE_COLUMN), table.having(Role.SPECIES)
+    names = (table.title, table.sheet, table.file)
+    if not across or len(side) != 1 or table.choice.kind or Kind.DIET in map(kind_named, names):
+        return
+    spare = Spare(table, report.choices)
+    of_sites = {side[0]: Role.SITE} | dict.fromkeys(across, Role.SPECIES_COLUMN)
+    of_species = {side[0]: Role.SPECIES} | dict.fromkeys(across, Role.SITE_COLUMN)
+    report.ask(
+        "which_matrix",
+        table.headings[across[0]],
+        f"What does this table hold? Its rows are {listed(table.sample(side[0]).texts, 3)}, and its columns "
+        f"{listed((table.headings[at] for at in across), 3)}.",
+        table.place(column=side[0]),
+        spare.as_roles("Rows are sites: columns are species", of_sites, Kind.CAPTURES),
+        spare.as_roles("Rows are species: columns are sites", of_species, Kind.CAPTURES),
+        assumed="Diets: what the species of each row ate or used",
+    )
 
 
 def _ask_for_needs(table: Table, report: Report) -> None:

@@ -39,7 +39,9 @@ def ask_about_places(spare: Spare, settled: bool, report: Report) -> None:
 
 def may_divide(spare: Spare, column: int, *roles: Role) -> bool:
     """Whether a label could be of a place or a time, and not of the species or of something that its heading names."""
-    return not spare.says_otherwise(column, *roles) and not spare.follows(column, spare.table.having(Role.SPECIES))
+    if spare.says_otherwise(column, *roles) or spare.table.sample(column).share(keywords.is_binomial) > 0.5:
+        return False
+    return not spare.follows(column, spare.table.having(Role.SPECIES))
 
 
 def leads(spare: Spare, column: int) -> bool:
@@ -129,7 +131,7 @@ def _divides_sites(spare: Spare, column: int) -> bool:
     if tells_apart(spare, column):
         return True
     within_visits = spare.divides(column, [*sites, *spare.table.having(*TIMES)]) > _OFTEN
-    is_label = numeric_share(spare.table, column) < 0.5
+    is_label = numeric_share(spare.table, column) < 0.5 or len(spare.table.sample(column).values) <= _MOST_HABITATS
     return is_label and spare.in_blocks(column) and leads(spare, column) and (within_visits or column == sites[0] - 1)
 
 

@@ -1,11 +1,12 @@
 """What was caught: which column names the species, and which columns of counts are not species at all."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from app.sheets import edits
-from app.sheets._detect.columns import numeric_share
+from app.sheets._detect.columns import heading_shape, numeric_share
 from app.sheets._detect.table_constants import name_of
 from app.sheets._doubts.spare import MOST_COLUMNS, PLACES, TIMES, Spare
 from app.sheets._parse import keywords
@@ -107,6 +108,8 @@ def _unlike_counts(spare: Spare, column: int, counts: dict[int, np.ndarray], nam
     rest = np.array([each for at, each in counts.items() if at != column])
     if _is_a_sum(values, rest):
         return "is the sum of other columns"
+    if len(set(values)) > _FEWEST_ROWS / 2 and any((counts[at] == values).all() for at in counts if at < column):
+        return "repeats another column"
     if (values == (rest > 0).sum(axis=0)).all() and len(set(values)) > 2:
         return "is the number of other columns that are above zero"
     if keywords.is_binomial(heading) or keywords.is_animal(heading) or not values.any():
@@ -121,6 +124,9 @@ def _unlike_counts(spare: Spare, column: int, counts: dict[int, np.ndarray], nam
         return "has decimals, as the others do not"
     if values.sum() > _DWARFS * rest.sum() and len(rest) > 1:
         return "dwarfs all the others together"
+    shape, often = Counter(heading_shape(spare.table.headings[at]) for at in named or counts).most_common(1)[0]
+    if values.all() and not rest.all() and often > 2 and heading_shape(heading) != shape and shape.isupper():
+        return "is never zero, and is not named like the others"
     if column in named:
         return ""
     if values.all() and np.mean(rest == 0) > _OFTEN_ZERO:

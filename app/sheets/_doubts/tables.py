@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from app.sheets._doubts.counts import ask_about_counts, ask_about_unit
+from app.sheets._doubts.effort import ask_for_effort
 from app.sheets._doubts.layout import ask_about_layouts
 from app.sheets._doubts.places import ask_about_places
 from app.sheets._doubts.repeats import ask_about_repeats
@@ -21,6 +22,7 @@ def ask_about_tables(tables: Sequence[Table], report: Report) -> None:
     used = [table for table in tables if table.used.any()]
     parents = {parent for table in used if table.link for parent in table.link.parents}
     sited = any(table.kind in (Kind.EFFORT, Kind.STATIONS) and table.gives(Role.SITE) for table in used)
+    has_effort = report.choices.effort or any(table.gives(Role.TRAP_NIGHTS, Role.TRAPS) for table in used)
     for table in used:
         report.tick()
         spare = Spare(table, report.choices)
@@ -32,5 +34,7 @@ def ask_about_tables(tables: Sequence[Table], report: Report) -> None:
             if table.gives(Role.SITE) or table in parents or not sited:
                 ask_about_places(spare, sited and table not in parents, report)
             ask_about_times(spare, report)
+            if not has_effort:
+                ask_for_effort(spare, report)
         if table.kind in (Kind.CAPTURES, Kind.EFFORT):
             ask_about_repeats(spare, report)

@@ -2,6 +2,9 @@
 
 import re
 
+import numpy as np
+
+from app.sheets._detect.time_columns import days_in
 from app.sheets._doubts.places import leads, may_divide, tells_apart
 from app.sheets._doubts.spare import MOST_COLUMNS, TIMES, Spare
 from app.sheets._parse import keywords
@@ -13,6 +16,7 @@ _TIME_NAMES = (Role.SESSION, Role.SEASON, Role.YEAR, Role.MONTH, Role.DATE, Role
 _DAYS = (Role.DATE, Role.YEAR, Role.MONTH, Role.DAY)
 # A site is in two sessions on one day now and then, by a slip or as one trip hands over to the next.
 _OFTEN = 0.3
+_LONG_AFTER = 30
 
 
 def ask_about_times(spare: Spare, report: Report) -> None:
@@ -21,6 +25,8 @@ def ask_about_times(spare: Spare, report: Report) -> None:
         _ask_for_session(spare, report)
     elif not table.gives(Role.YEAR, Role.DATE):
         _ask_about_years(spare, report)
+    if not table.gives(Role.SESSION) and (dates := spare.guessed(Role.DATE)) is not None:
+        _ask_about_dates(spare, dates, report)
     if not report.choices.sessions_by and (column := spare.guessed(Role.SESSION)) is not None:
         _ask_if_sessions(spare, column, report)
 
@@ -53,6 +59,19 @@ def _ask_about_years(spare: Spare, report: Report) -> None:
             text = f"Is {spare.described(column)} the year? Each session holds several, which were added together."
             yes = spare.as_role("Yes", column, Role.YEAR)
             report.ask("years_pooled", table.headings[column], text, table.place(column=column), yes, assumed="No")
+
+
+def _ask_about_dates(spare: Spare, column: int, report: Report) -> None:
+    """The dates in use may be those of typing or of identifying, which come long after those of the catch."""
+    table = spare.table
+    rivals = [at for at in spare.dates if spare.filled(at) > 0.5 and len(table.sample(at).values) > 1]
+    used = days_in(table, column, "day-first")
+    if rivals := [at for at in rivals if np.mean(used - days_in(table, at, "day-first") > _LONG_AFTER) > 0.5]:
+        text = f"Which column gives the day of the catch: {spare.described(column)} or {spare.described(rivals[0])}?"
+        answers, place = spare.each_as(rivals, Role.DATE), table.place(column=column)
+        report.ask(
+            "which_date", table.headings[column], text, place, *answers, assumed=spare.name(column), columns=rivals
+        )
 
 
 def _ask_if_sessions(spare: Spare, column: int, report: Report) -> None:

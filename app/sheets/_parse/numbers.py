@@ -11,7 +11,9 @@ _FIGURES = re.compile(
     r"([-+]?)(\d[\d.,' ]*|[.,]\d+)(e[-+]?\d+)?(-?) ?(%|[^\W\d_]{1,12}\.?(?:[-/ ][^\W\d_]+\d?)?)?", re.I
 )
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?!\d|[.,]\d)")
-_UNITS = word_set("% g kg mg mm cm m km ha ind inds indiv x tn trap traps nights night items animals")
+_UNITS = word_set(
+    "% g kg mg mm cm m km ha ind inds indiv x tn trap traps trapnights trapdays nights night items animals"
+)
 
 
 def plain_number(text: str, decimal_mark: str | None = None) -> float | None:

@@ -15,6 +15,7 @@ from app.sheets._files.cell_metadata import NO_VALUE
 from app.sheets._files.grid import Column
 from app.sheets._parse import animals, forms, keywords
 from app.sheets._parse.numbers import ambiguous_separator, plain_number, proven_decimal_mark
+from app.sheets._parse.vocabulary import normalised
 from app.sheets._records.filters import ANIMAL_ROLES, NIGHT_ROLES, PlaceFilter, describes_visits
 from app.sheets._report import Report, fix, quoted
 from app.sheets.problems import Fix
@@ -125,6 +126,7 @@ class Rows:
         signed: bool = False,
         allow: Callable[[str], object] | None = None,
         lenient: bool = False,
+        fixes: Sequence[Fix] = (),
     ) -> Numbers:
         """A cell that is neither a number nor marked as missing stops the reading, unless `allow` passes its text.
 
@@ -141,10 +143,22 @@ class Rows:
             column
         )
         heading = quoted(self.table.headings[column])
-        self.refuse(np.isnan(values) & ~excused, column, "not_a_number", f"is not a number, and {heading} needs one")
+        self.refuse(
+            np.isnan(values) & ~excused, column, "not_a_number", f"is not a number, and {heading} needs one", *fixes
+        )
         if not signed:
             self.refuse(values < 0, column, "negative_number", f"is negative, which {heading} cannot be")
+        if self.table.roles[column] is Role.TRAP_NIGHTS:
+            values *= self._size_of_unit(column)
         return Numbers(values, ~cells.where(bool), cells.where(keywords.DASHES.__contains__))
+
+    def _size_of_unit(self, column: int) -> np.ndarray | float:
+        """Darwin Core's unit of effort may be “100 trap nights”."""
+        headings = list(map(normalised, self.table.headings))
+        if headings[column] != "samplesizevalue" or "samplesizeunit" not in headings:
+            return 1.0
+        cells = self.cells(headings.index("samplesizeunit"))
+        return np.array([plain_number(text) or 1.0 for text in cells.texts])[cells.codes]
 
     def amounts(self, role: Role, *, whole: bool = False, signed: bool = False) -> np.ndarray:
         """The numbers of a role, NaN where there are none. Several columns with one role are added up."""

@@ -1,7 +1,6 @@
 """What each code in the species column stands for."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,8 +15,6 @@ from app.sheets._records.rows import Rows
 from app.sheets._records.schema import EMPTY, LEFT_OUT, MEANINGS, SPECIES
 from app.sheets._records.states import description_tally, not_animals, suspect_codes, undescribed
 from app.sheets._report import fix, quoted
-from app.sheets.choices import Choices
-from app.sheets.problems import Fix
 from app.sheets.roles import Kind, Meaning, Role
 from estimators.text import counted, folded, listed
 
@@ -214,7 +211,8 @@ class Species:
         for code in animals.index:
             is_na = code.upper() == "NA" and (usual != 2 or self._writes_na(int(animals.at[code, "table"])))
             is_odd = is_na or len(code) == 1 < usual or folded(code) in self._suspects
-            if is_odd and code not in unidentified:
+            is_heading = self._context.table_of(animals.loc[code]).having(Role.SPECIES_COLUMN)
+            if is_odd and code not in unidentified and not is_heading:
                 self._doubts[folded(code)] = "may be a trap state or a missing value"
                 why = "It was counted as a species, but may be an empty or sprung trap, or a missing value."
                 self._ask_meaning("doubtful_code", animals.loc[[code]], why)
@@ -262,7 +260,7 @@ class Species:
                 f"{listed(map(quoted, sexed))} seem to join a species and a sex or age, and each was counted as a "
                 "species of its own.",
                 self._context.place(animals.loc[list(sexed)]),
-                Fix("Merge them by species", partial(_merged, sexed)),
+                fix("Merge them by species", edits.rename_each, Role.SPECIES, sexed),
             )
         counts = animals["size"].groupby(names).sum().drop([names[code] for code in sexed]).to_dict()
         for name, twin in similar_labels(counts).items():
@@ -278,9 +276,3 @@ class Species:
                 self._context.place(animals.loc[codes]),
                 fix(f"Merge into {twin}", edits.rename, Role.SPECIES, codes, twin),
             )
-
-
-def _merged(names: dict[str, str], choices: Choices) -> Choices:
-    for code, name in names.items():
-        choices = edits.rename(choices, Role.SPECIES, [code], name)
-    return choices
