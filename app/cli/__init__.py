@@ -75,7 +75,7 @@ def _dispatch(arguments: Sequence[str]) -> int:
     if options.command:
         from app.cli import commands
 
-        (commands.census if options.command == "census" else commands.analyse)(options)
+        {"check": commands.check, "census": commands.census, "analyse": commands.analyse}[options.command](options)
         return 0
     if options.self_test:
         from app.cli.self_test import self_test

@@ -15,7 +15,7 @@ class Refusal(Exception):
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
-    commands = {"census": _census, "analyse": _analyse, "analyze": _analyse}
+    commands = {"check": _check, "census": _census, "analyse": _analyse, "analyze": _analyse}
     if arguments and arguments[0] in commands:
         return commands[arguments[0]]().parse_intermixed_args(arguments[1:])
     return _window().parse_args(arguments)
@@ -38,6 +38,7 @@ def _window() -> argparse.ArgumentParser:
         "",
         "Do these species compete, where, and how far can you trust that?\n\n"
         "  sympatry [FILE...]           open the window\n"
+        "  sympatry check FILE...       show what the sheets leave open\n"
         "  sympatry census FILE...      print the cleaned census as CSV\n"
         "  sympatry analyse FILE...     run estimators\n\n"
         "Each command has its own --help.",
@@ -54,9 +55,17 @@ def _reading(command: str, description: str) -> argparse.ArgumentParser:
     add("--map", action="append", default=[], type=_setting, metavar="ROLE=COLUMN", help="say what a column holds")
     add("--sheet", action="append", default=[], metavar="NAME", help="read only this sheet (repeatable)")
     add("--dates", choices=list(DATE_ORDERS), help="how to read dates such as 03/04/2024")
+    answer = "answer a question that `sympatry check` asks (repeatable)"
+    add("--answer", action="append", default=[], type=_setting, metavar="QUESTION=ANSWER", help=answer)
     add("--spacing", type=_metres, metavar="METRES", help="the distance between traps, where there are no coordinates")
     only = "select animals, places or times: COLUMN=A,B or COLUMN=FIRST..LAST or COLUMN!=A (repeatable)"
     add("--only", action="append", default=[], metavar="COLUMN=VALUES", help=only)
+    return parser
+
+
+def _check() -> argparse.ArgumentParser:
+    parser = _reading("check", "Print the questions about the sheets, and what each answer would give.")
+    parser.add_argument("--json", action="store_true", help="print them as JSON")
     return parser
 
 

@@ -1,4 +1,4 @@
-"""`sympatry census` and `sympatry analyse`."""
+"""`sympatry check`, `sympatry census` and `sympatry analyse`."""
 
 import sys
 from argparse import Namespace
@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from app.cli import printing
+from app.cli import printing, questions
 from app.cli.arguments import Refusal
 from app.cli.planning import parsed_pair, planned, planned_for_pair
 from app.cli.progress import shown_progress
@@ -28,11 +28,15 @@ from estimators import AnalysisError, Note
 from resources.examples import EXAMPLES, Example
 
 
+def check(options: Namespace) -> None:
+    questions.print_questions(_opened(options)[0].data, as_json=options.json)
+
+
 def census(options: Namespace) -> None:
     prepared = _prepared(_opened(options)[0], options.only)
     if prepared.study.units.empty:
         raise Refusal("A census needs trapping records. Name a sheet of captures: sympatry census FILE.")
-    printing.print_notes(data_notes(prepared))
+    printing.print_notes(data_notes(prepared), prepared.reading.questions)
     if options.histories:
         _write_histories(options.histories, prepared)
     else:
@@ -77,7 +81,7 @@ def analyse(options: Namespace) -> None:
     contents = Contents(prepared, outcomes, comparison, picked)
     notes = [*data_notes(prepared), *((None, note) for note in skipped), *result_notes(outcomes)]
     try:
-        printing.print_notes(notes)
+        printing.print_notes(notes, prepared.reading.questions)
         if options.json:
             print(as_json(outcomes, comparison, notes))
         else:
@@ -146,7 +150,8 @@ def _opened(options: Namespace) -> tuple[Project, file.Saved]:
         dates=options.dates or data.choices.dates,
     )
     assignments = data.assignments.with_spacing(Spacing(options.spacing)) if options.spacing else data.assignments
-    return replace(saved.project, data=replace(data, choices=choices, assignments=assignments)), saved
+    data = questions.answered(replace(data, choices=choices, assignments=assignments), options.answer)
+    return replace(saved.project, data=data), saved
 
 
 def _example(name: str) -> Example:
@@ -161,7 +166,7 @@ def _prepared(project: Project, only: Sequence[str]) -> Prepared:
     with shown_progress("Reading the sheets") as progress:
         prepared = prepare(project.data, progress)
     if stops := prepared.reading.stops:
-        raise Refusal("\n".join(problem.message for problem in stops))
+        raise Refusal("\n".join(map(questions.with_flags, dict.fromkeys([*prepared.reading.questions, *stops]))))
     if only:
         try:
             selection = settled_selection(only, prepared.study, prepared.reading.headings)

@@ -6,9 +6,11 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from app.cli.questions import with_flags
 from app.export.report import Contents
 from app.export.tables import is_number, shown
-from app.project.listing import MethodNote
+from app.project.listing import MethodNote, problem_note
+from app.sheets.problems import Problem
 from estimators import METHODS, Level
 from estimators._output.estimates import readable
 
@@ -16,9 +18,13 @@ _WIDTH = 110
 _MOST_ROWS = 30
 
 
-def print_notes(notes: Iterable[MethodNote]) -> None:
-    for note in dict.fromkeys(note for _, note in notes):
+def print_notes(notes: Iterable[MethodNote], questions: Sequence[Problem]) -> None:
+    """The open questions come last, each with the flags that answer it."""
+    asked = set(map(problem_note, questions))
+    for note in dict.fromkeys(note for _, note in notes if note not in asked):
         print(f"{'Note' if note.level is Level.INFO else 'Caution'}: {note.text}", file=sys.stderr)
+    for question in questions:
+        print(f"Question: {with_flags(question)}", file=sys.stderr)
 
 
 def print_summary(contents: Contents) -> None:

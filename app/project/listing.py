@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from app import __version__
 from app.project.outcomes import Outcome
 from app.project.prepared import Prepared
-from app.sheets.problems import Severity
+from app.sheets.problems import Problem, Severity
 from estimators import Level, Note, Result, Selection
 
 MethodNote = tuple[str | None, Note]
@@ -18,12 +18,17 @@ _MOST_PAGES = 12
 def data_notes(prepared: Prepared) -> Iterator[MethodNote]:
     if example := prepared.data.example:
         yield None, Note("simulated", example.introduction, Level.INFO)
-    for problem in prepared.reading.problems:
-        level = Level.INFO if problem.severity is Severity.INFO else Level.CAUTION
-        yield None, Note(problem.code, problem.message, level)
+    yield from ((None, problem_note(problem)) for problem in prepared.reading.problems)
     yield from ((None, note) for note in prepared.notes)
     if prepared.data.selection and not prepared.selection_fault:
         yield None, Note("selection", Selection(*prepared.data.selection).describe(prepared.study), Level.INFO)
+
+
+def problem_note(problem: Problem) -> Note:
+    assumed = f" Not answered, and taken as: {problem.assumed.label}." if problem.assumed else ""
+    return Note(
+        problem.code, problem.message + assumed, Level.INFO if problem.severity is Severity.INFO else Level.CAUTION
+    )
 
 
 def result_notes(outcomes: Sequence[Outcome]) -> Iterator[MethodNote]:

@@ -40,6 +40,7 @@ class Report:
         columns: Sequence[int] = (),
         role: Role | None = None,
         topic: str = "",
+        versus: Place | None = None,
     ) -> bool:
         """Put a question, unless the user has answered it; whether it is open.
 
@@ -54,7 +55,7 @@ class Report:
                 return False
             assumed = fix(assumed, edits.note_answer, identity, answer_in_words(text, assumed))
         fixes = _named([*answers[: _MOST_ANSWERS - bool(assumed)], *([assumed] if assumed else [])])
-        question = Question(identity, fixes[-1].id if assumed else None, tuple(columns), role)
+        question = Question(identity, fixes[-1].id if assumed else None, tuple(columns), role, versus)
         problem = Problem(code, Severity.CAUTION if assumed else Severity.STOP, text, place, fixes, question)
         for at, other in enumerate(self._problems):
             if other.question and other.question.id == identity:

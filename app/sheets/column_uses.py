@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.sheets._detect.columns import numeric_share
 from app.sheets._parse import animals, keywords
-from app.sheets._parse.vocabulary import role_named
 from app.sheets._report import quoted
 from app.sheets.roles import Kind, Role
 from app.sheets.table import Table
@@ -59,7 +57,6 @@ class ColumnUse:
     column: int | None
     """The first column that it is about."""
     is_used: bool = True
-    is_doubtful: bool = False
 
 
 def column_uses(tables: Sequence[Table]) -> list[ColumnUse]:
@@ -81,7 +78,7 @@ def column_uses(tables: Sequence[Table]) -> list[ColumnUse]:
         uses.append(ColumnUse("Each row with a species counts as one animal.", None))
     if table.kind is Kind.SPECIES_LIST:
         return [*uses, ColumnUse("The other columns are searched for full names and unidentified taxa.", None)]
-    return sorted([*uses, *_unused(table)], key=lambda use: not use.is_doubtful)
+    return [*uses, *_unused(table)]
 
 
 def _has_amounts(table: Table) -> bool:
@@ -130,23 +127,6 @@ def _examples(tables: Sequence[Table], column: int) -> str:
 
 
 def _unused(table: Table) -> Iterator[ColumnUse]:
-    columns = [at for at in table.having(Role.IGNORE) if table.codes[:, at].any()]
-    counts = [at for at in columns if _may_be_counts(table, at)]
-    others = [at for at in columns if at not in counts]
-    rest = "Not counted, but kept to select by" if table.kind is Kind.CAPTURES else "Not used"
-    for lead, these in (("Not used, although they may be counts", counts), (rest, others)):
-        if these:
-            text = f"{lead}: {listed((table.headings[at] for at in these), 200)}."
-            yield ColumnUse(text, these[0], is_used=False, is_doubtful=these is counts)
-
-
-def _may_be_counts(table: Table, column: int) -> bool:
-    """Whole numbers, under a heading that does not say what else they are, in a table that is not of tagged animals."""
-    heading = table.headings[column]
-    if table.kind is not Kind.CAPTURES or table.having(Role.TAG, Role.SEX) or heading in table.choice.roles:
-        return False
-    if keywords.mentions(heading, keywords.NOT_COUNTS) or role_named(heading) not in (None, Role.COUNT, Role.ABUNDANCE):
-        return False
-    cells = table.sample(column)
-    is_serial = len(cells.texts) == len(cells.codes) > 20
-    return numeric_share(table, column) > 0.9 and cells.share(str.isdigit) > 0.9 and not is_serial
+    if columns := [at for at in table.having(Role.IGNORE) if table.codes[:, at].any()]:
+        lead = "Not counted, but kept to select by" if table.kind is Kind.CAPTURES else "Not used"
+        yield ColumnUse(f"{lead}: {listed((table.headings[at] for at in columns), 200)}.", columns[0], is_used=False)

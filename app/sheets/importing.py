@@ -78,7 +78,7 @@ class Reading:
     def questions(self) -> tuple[Problem, ...]:
         """Those that are still open. One that may dissolve a stop comes before it."""
         asked = (problem for problem in self.problems if problem.question)
-        return tuple(sorted(asked, key=lambda problem: problem.code != "table_on_its_side"))
+        return tuple(sorted(asked, key=lambda problem: problem.code not in ("table_on_its_side", "not_a_species")))
 
     @property
     def headings(self) -> Mapping[str, str]:

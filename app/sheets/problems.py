@@ -66,6 +66,8 @@ class Question:
     """The columns whose cells to show."""
     role: Role | None = None
     """The role that any other column may be given by way of an answer."""
+    versus: Place | None = None
+    """A row of another table, to show beside the problem's own."""
 
 
 @dataclass(frozen=True)

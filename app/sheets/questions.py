@@ -32,6 +32,11 @@ def excerpt(reading: Reading, problem: Problem) -> list[list[str]]:
         _, first = np.unique(table.codes[filled, place.column or 0], return_index=True)
         rows = sorted(list(dict.fromkeys([*filled[np.sort(first)].tolist(), *filled[:_ROWS].tolist()]))[:_ROWS])
     lines = [[str(table.row_number(row)), *(table.text(row, at) for at in columns)] for row in rows]
+    if (versus := question.versus) and versus.row is not None and (other := reading.table(versus.table)):
+        held = {heading: other.text(versus.row, at) for at, heading in enumerate(other.headings)}
+        lines.insert(
+            0, [f"earlier: {other.row_number(versus.row)}", *(held.get(table.headings[at], "") for at in columns)]
+        )
     return [["Row", *(table.headings[at] for at in columns)], *lines]
 
 

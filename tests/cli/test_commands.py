@@ -220,3 +220,32 @@ def test_capture_histories_are_written_where_there_are_any(sympatry, sheet, tmp_
     assert sympatry("census", "--example", "--histories", path)[:2] == (0, "")
     with zipfile.ZipFile(path) as archive:
         assert any(name.endswith(".inp") for name in archive.namelist())
+
+
+def test_check_asks_and_an_answer_is_followed_and_saved(sympatry, tmp_path):
+    frame = trap_sheet().rename(columns={"Count": "Osobniki"})
+    path, project = write_sheet(tmp_path / "t.csv", frame), tmp_path / "p.sympatry"
+    code, out, _ = sympatry("check", path, "--json")
+    (question,), queries = json.loads(out)["questions"], json.loads(out)["queries"]
+    total = frame["Osobniki"].sum()
+    assert (code, queries, question["id"], question["assumed"]) == (0, [], "possible-count-osobniki", "no")
+    assert [(each["id"], each["consequence"]) for each in question["answers"]] == [
+        ("yes", f"{total:,} captures"), ("no", f"{len(frame):,} captures"),
+    ]  # fmt: skip
+    assert "--answer possible-count-osobniki=yes" in sympatry("census", path)[2]
+    flags = "--answer", "possible-count-osobniki=yes"
+    assert json.loads(sympatry("check", path, "--json", *flags)[1])["questions"] == []
+    sympatry("analyse", path, "--method", "isodar", "--save", project, *flags)
+    assert pd.read_csv(io.StringIO(sympatry("census", project)[1]))["captures"].sum() == total
+
+
+def test_check_succeeds_where_the_reader_cannot_go_on_but_not_on_a_wrong_answer(sympatry, tmp_path, sheet):
+    path = write_sheet(tmp_path / "t.csv", trap_sheet().rename(columns={"Species": "Elain"}).replace("Vole", "Myyra"))
+    code, out, _ = sympatry("check", path, "--json")
+    assert (code, json.loads(out)["questions"][0]["assumed"]) == (0, None)
+    code, _, err = sympatry("census", path)
+    assert (code, "--answer no-species-column-session=elain" in err) == (2, True)
+    code, _, err = sympatry("census", path, "--answer", "no-species-column-session=what")
+    assert (code, "The answers are elain" in err) == (2, True)
+    assert sympatry("census", sheet, "--answer", "any=yes")[0] == 2
+    assert sympatry("check", sheet)[1].endswith("There is nothing to ask.\n")

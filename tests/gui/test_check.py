@@ -146,13 +146,10 @@ def test_a_study_of_one_species_with_no_column_for_it_is_given_a_name(user, tmp_
 
 
 def test_each_column_has_a_sentence_that_leads_to_it(user, opened):
-    view = opened(trap_sheet().assign(Escaped=lambda t: t["Count"] % 3, Observer="JB")).columns.list
+    view = opened(trap_sheet().assign(Observer="JB")).columns.list
     said = lines(view)
-    assert said[1] == "Not used, although they may be counts: Escaped."
-    assert {"“Habitat” gives the habitat: Heath and Wood.", "Not counted, but kept to select by: Observer."} <= set(
-        said
-    )
-    user.select_rows(view, 1)
+    assert "“Habitat” gives the habitat: Heath and Wood." in said
+    user.select_rows(view, said.index("Not counted, but kept to select by: Observer."))
     assert user.all(SheetsPane)[0].preview.currentIndex().column() == 6
 
 
@@ -165,3 +162,26 @@ def test_the_doubtful_codes_are_left_out_together(user, tmp_path):
 
 def _with_unidentified(sheet):
     return pd.concat([sheet, sheet[:2].assign(Species=["Sorex sp.", "Microtus sp."], Count=1)])
+
+
+def test_questions_come_one_at_a_time_and_looks_right_waits_for_them(user, tmp_path):
+    sheet = trap_sheet().rename(columns={"Count": "Osobniki", "Site": "Koeala"})
+    user.open(write_sheet(tmp_path / "t.csv", sheet))
+    total = sheet["Osobniki"].sum()
+    assert "Question 1 of 2" in user.text
+    assert f"→ {total:,} captures" in user.text
+    assert not user.button("Looks right").isEnabled()
+    user.click("Yes")
+    assert "Which column names the sites?" in user.text
+    user.pick("Another column", "Koeala")
+    assert (user.study.captures["count"].sum(), len(user.study.sites)) == (total, 4)
+    assert user.button("Looks right").isEnabled()
+    user.pick("Edit", "Undo answering")
+    assert "One question" in user.text
+
+
+def test_notes_are_folded_away(user, opened):
+    opened(trap_sheet())
+    assert "The effort is not known" not in user.text
+    user.click("Show 1 note")
+    assert "The effort is not known" in user.text

@@ -79,3 +79,12 @@ def problem(reading, code):
 def fixed(reading, code, label="", choices=None):
     """The choices after a click on a problem's fix."""
     return next(fix for fix in problem(reading, code).fixes if label in fix.label).apply(choices or Choices())
+
+
+def answered(sources, *answers, choices=None):
+    """The reading and its choices after the first open question has been given each answer in turn, by its id."""
+    sources, choices = list(map(source_of, sources)), choices or Choices()
+    for answer in answers:
+        question = reading_of(*sources, choices=choices).questions[0]
+        choices = {fix.id: fix for fix in question.fixes}[answer].apply(choices)
+    return reading_of(*sources, choices=choices), choices

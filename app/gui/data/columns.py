@@ -3,7 +3,6 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from app.gui.data.species import DOUBTFUL
 from app.gui.tab import Pane, TabContext
 from app.gui.widgets.basic import Text, column, heading, row, stretching, with_properties
 from app.sheets.column_uses import ColumnUse, column_uses
@@ -49,8 +48,6 @@ class ColumnsPane(Pane):
             face.setBold(isinstance(line, str))
             face.setItalic(not isinstance(line, str) and not line.is_used)
             item.setFont(face)
-            if not isinstance(line, str) and line.is_doubtful:
-                item.setBackground(DOUBTFUL)
 
 
 def _lines(tables: tuple[Table, ...]) -> _Lines:

@@ -26,7 +26,7 @@ from app.sheets.problems import Fix, Problem
 from app.sheets.questions import consequences, excerpt, other_columns
 from app.sheets.roles import Kind
 
-_LONGEST_CELL, _LONGEST_ANSWER = 22, 64
+_LONGEST_CELL, _LONGEST_ANSWER = 18, 52
 
 
 class QuestionPane(Pane):
@@ -52,10 +52,10 @@ class QuestionPane(Pane):
         if questions := prepared.reading.questions:
             problem, data = questions[0], prepared.data
             self._content.addLayout(self._wording(problem, len(questions)))
-            self._content.addLayout(
-                stretching(row(self._answers(problem, prepared), self._cells(problem, prepared), spacing=24), 0)
-            )
-            self._worker.start("", partial(consequences, data.sources, data.choices, problem), self._show_consequences)
+            parts = row(self._cells(problem, prepared), self._answers(problem, prepared), spacing=28)
+            self._content.addLayout(stretching(parts, 1))
+            trying = partial(consequences, data.sources, data.choices, problem)
+            self._worker.start("", trying, partial(self._show_consequences, problem))
 
     def _wording(self, problem: Problem, count: int) -> QLayout:
         asked, mark, why = without_flags(problem.text).partition("? ")
@@ -68,7 +68,7 @@ class QuestionPane(Pane):
         grid = QGridLayout()
         grid.setVerticalSpacing(3)
         grid.setColumnStretch(1, 1)
-        self._consequences = [Text(wrap=False) for _ in problem.fixes]
+        self._consequences = [Text() for _ in problem.fixes]
         for at, (answer, consequence) in enumerate(zip(problem.fixes, self._consequences, strict=True)):
             grid.addWidget(
                 button(_cut(answer.label, _LONGEST_ANSWER), partial(self._give, answer), hint=answer.label), at, 0
@@ -101,9 +101,9 @@ class QuestionPane(Pane):
         cells.setAlignment(show, Qt.AlignmentFlag.AlignLeft)
         return cells
 
-    def _show_consequences(self, texts: list[str]) -> None:
-        for label, text in zip(self._consequences, texts, strict=True):
-            label.setText(f"→ {text}")
+    def _show_consequences(self, problem: Problem, texts: list[str]) -> None:
+        for answer, label, text in zip(problem.fixes, self._consequences, texts, strict=True):
+            label.setText(f"→ {text} (as shown now)" if answer is problem.assumed else f"→ {text}")
 
     def _give(self, answer: Fix) -> None:
         self.workspace.edit_choices("answering a question", answer.apply)

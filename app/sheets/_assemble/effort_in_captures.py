@@ -55,7 +55,8 @@ def _ask_if_grand_total(effort: pd.DataFrame, records: pd.DataFrame, context: Im
     heading, visits = quoted(table.headings[column]), len(distinct(effort, VISIT))
 
     def shared(choices: Choices) -> Choices:
-        return edits.type_effort(edits.set_role(choices, table, column, Role.IGNORE), TypedEffort(total / visits, 1))
+        unused = dict.fromkeys(table.having(Role.TRAP_NIGHTS, Role.TRAPS, Role.NIGHTS), Role.IGNORE)
+        return edits.type_effort(edits.set_roles(choices, table, unused), TypedEffort(total / visits, 1))
 
     ways = [Fix("No, of the whole study: share it equally", shared)]
     if table.having(Role.TRAPS):

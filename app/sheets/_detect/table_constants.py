@@ -42,7 +42,7 @@ def fill_constants(tables: Sequence[Table], report: Report) -> None:
         for table in same:
             _use_chosen_name(table, [level[table] for level in names if table in level], report)
         for level in names:
-            _use_names({t: name for t, name in level.items() if t.choice.name_role is None}, report)
+            _use_names({t: name for t, name in level.items() if t.choice.name_role is None}, checks, report)
     captures = [table for table in tables if table.kind is Kind.CAPTURES and table.used.any()]
     _drop_coarser_tables(captures, report)
     lone = [table for table in captures if _is_of_one_species(table, captures)]
@@ -150,10 +150,10 @@ def _use_chosen_name(table: Table, names: list[str], report: Report) -> None:
             table.constants, table.name_role = {**table.constants, role: value}, role
 
 
-def _use_names(names: dict[Table, str], report: Report) -> None:
+def _use_names(names: dict[Table, str], of_checks: bool, report: Report) -> None:
     """Let the names of several tables fill a role that they lack."""
     names = {t: name for t, name in names.items() if not parse_title([name]) and name not in t.constants.values()}
-    if len(set(names.values())) < 2 or (role := _role_of_names(names)) is None:
+    if len(set(names.values())) < 2 or (role := _role_of_names(names)) is None or (of_checks and role is Role.SPECIES):
         return
     named = {table: name for table, name in names.items() if not table.gives(role)}
     if len(set(named.values())) < 2:

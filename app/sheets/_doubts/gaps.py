@@ -31,7 +31,7 @@ def ways_to_fill(table: Table, column: int, choices: Choices) -> list[Fix]:
         rivals = [at for at, name in named.items() if _ALIKE.get(name, name) is role]
     fuller = sorted((at for at in rivals if spare.filled(at) > spare.filled(column)), key=spare.filled, reverse=True)
     ways = [spare.as_role(f"Use {spare.name(at)} in its place", at, role) for at in fuller[:_MOST_RIVALS]]
-    if not table.choice.fill_down.get(table.headings[column]):
+    if "" in table.column(column).texts and not table.choice.fill_down.get(table.headings[column]):
         ways.append(fix("Repeat the value above", edits.set_fill_down, table, column, True))
     if role is Role.DAY and table.gives(Role.MONTH):
         ways.append(spare.as_role("Do without the day: each month is a session", column, Role.IGNORE))

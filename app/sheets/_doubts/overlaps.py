@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from app.sheets import edits
+from app.sheets._detect.columns import NAME_WORDS
 from app.sheets._doubts.spare import TIMES
 from app.sheets._parse import keywords
 from app.sheets._parse.vocabulary import normalised
@@ -70,8 +71,24 @@ def settle_overlaps(tables: Sequence[Table], report: Report) -> None:
         report.tick()
         # The latest first, since a growing file is most like its last copy.
         for old in reversed(used[:at]):
+            if _is_named_by_user(old, report) or _is_named_by_user(new, report):
+                continue
+            if old.headings == new.headings and _are_named_alike(old, new):
+                new.first_part = old.first_part or old
             if old.used.any() and new.used.any() and (sides := _compared(old, new)):
                 _settle(*sides, report)
+
+
+def _is_named_by_user(table: Table, report: Report) -> bool:
+    """Whether the user has said that the table's name is its site, its species or the like."""
+    by_flag = any(word.casefold() in NAME_WORDS for word in report.choices.mapped.values())
+    return by_flag or table.choice.name_role not in (None, Role.IGNORE)
+
+
+def _are_named_alike(old: Table, new: Table) -> bool:
+    """As log.csv, log (1).csv and log - Copy.csv are."""
+    stems = {normalised(re.sub(r"(?i)\(\d+\)|\bcopy\b", "", PurePath(table.file).stem)) for table in (old, new)}
+    return len(stems) == 1 and old.file != new.file and (old.sheet, old.title) == (new.sheet, new.title)
 
 
 def _columns(table: Table) -> dict[str, int]:
@@ -121,8 +138,7 @@ def _codes(columns: list[tuple[Table, int]]) -> np.ndarray:
 
 def _are_told_apart_by_names(old: Table, new: Table) -> bool:
     """Whether the tables lack a site, a time or a species, which their names may give."""
-    stems = {normalised(re.sub(r"(?i)\(\d+\)|\bcopy\b", "", PurePath(table.file).stem)) for table in (old, new)}
-    if len(stems) == 1 and old.file != new.file and (old.sheet, old.title) == (new.sheet, new.title):
+    if _are_named_alike(old, new):
         return False
     names = [table.sheet or PurePath(table.file).stem for table in (old, new)]
     if not old.gives(Role.HABITAT) and all(map(keywords.like_habitat, names)):
@@ -235,7 +251,9 @@ def _guess(old: _Side, new: _Side) -> Overlap:
     slips = new.slips_against(old)
     if not slips.any() and not np.isin(new.visit[only_new], old.visit[only_old]).any():
         return Overlap.REPEATS
-    has_grown = len(new.rows) > len(old.rows) and not (ours | slips).all()
+    # A newer copy has further visits, or has finished the last. Two typists differ here and there.
+    differs_at_end = table.file != old.table.file and only_old[only_old.argmax() :].all()
+    has_grown = len(new.rows) >= len(old.rows) and (differs_at_end or not (ours | slips).all())
     return Overlap.REPLACES if has_grown else Overlap.OLDER
 
 
@@ -246,14 +264,14 @@ def _differences(old: _Side, new: _Side) -> str:
         only = side.rows[(side.shared_with(other) | side.slips_against(other)) & ~side.matched_in(other)]
         if len(only):
             numbers = listed((str(side.table.row_number(row)) for row in only[:2000].tolist()), 4)
-            sentences.append(f"Only the {name} has its {'rows' if len(only) > 1 else 'row'} {numbers}.")
+            sentences.append(f"The {name} table differs in {'rows' if len(only) > 1 else 'row'} {numbers}.")
     return " ".join(sentences)
 
 
 def _ask(old: _Side, new: _Side, guess: Overlap, differences: str, report: Report) -> None:
     table, ours = new.table, new.shared_with(old)
     code = "tables_added" if guess is Overlap.CONTINUES else "repeated_records"
-    shown = ours & ~new.matched_in(old)
+    shown, only_old = ours & ~new.matched_in(old), old.shared_with(new) & ~old.matched_in(new)
     answers = {way: fix(way.label, edits.change_table, table, overlap=str(way)) for way in Overlap}
     report.ask(
         "repeated_effort" if table.kind is Kind.EFFORT else code,
@@ -263,4 +281,5 @@ def _ask(old: _Side, new: _Side, guess: Overlap, differences: str, report: Repor
         *(each for way, each in answers.items() if way is not guess),
         assumed=answers[guess],
         topic="overlap",
+        versus=old.table.place(int(old.rows[only_old.argmax()])) if only_old.any() else None,
     )

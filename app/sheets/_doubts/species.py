@@ -82,7 +82,9 @@ def _ask_about_intruders(spare: Spare, columns: list[int], report: Report) -> No
     if len(counts) < 2 or table.used.sum() < _FEWEST_ROWS:
         return
     named = [at for at in counts if keywords.like_species(table.headings[at])]
-    reasons = {at: why for at in columns if (why := _unlike_counts(spare, at, counts, named))}
+    reasons = {
+        at: why for at in columns if (why := _made_from_others(at, counts) or _unlike_counts(spare, at, counts, named))
+    }
     if not reasons:
         return
     first, names = next(iter(reasons)), listed(map(spare.name, reasons), MOST_COLUMNS)
@@ -102,16 +104,22 @@ def _ask_about_intruders(spare: Spare, columns: list[int], report: Report) -> No
     report.ask("not_a_species", about, text, table.place(column=first), *answers, assumed=assumed, columns=[*reasons])
 
 
-def _unlike_counts(spare: Spare, column: int, counts: dict[int, np.ndarray], named: Sequence[int]) -> str:
-    """Why a column does not behave as the counts of one species do; blank if it does."""
-    values, heading = counts[column], spare.table.headings[column]
-    rest = np.array([each for at, each in counts.items() if at != column])
+def _made_from_others(column: int, counts: dict[int, np.ndarray]) -> str:
+    """How a column was worked out from the others; blank if it was not."""
+    values, rest = counts[column], np.array([each for at, each in counts.items() if at != column])
     if _is_a_sum(values, rest):
         return "is the sum of other columns"
     if len(set(values)) > _FEWEST_ROWS / 2 and any((counts[at] == values).all() for at in counts if at < column):
         return "repeats another column"
     if (values == (rest > 0).sum(axis=0)).all() and len(set(values)) > 2:
         return "is the number of other columns that are above zero"
+    return ""
+
+
+def _unlike_counts(spare: Spare, column: int, counts: dict[int, np.ndarray], named: Sequence[int]) -> str:
+    """Why a column does not behave as the counts of one species do; blank if it does."""
+    values, heading = counts[column], spare.table.headings[column]
+    rest = np.array([each for at, each in counts.items() if at != column])
     if keywords.is_binomial(heading) or keywords.is_animal(heading) or not values.any():
         return ""
     if values.all() and values.var() < _STEADY * values.mean() and spare.is_whole(column):

@@ -1,4 +1,4 @@
-"""`sympatry check`, and the questions and answers of the other commands."""
+"""The questions about the sheets: printing them, and taking the answers from --answer."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,7 @@ from app.sheets.questions import consequences, excerpt
 from estimators.text import listed
 
 
-def check(data: Data, *, as_json: bool) -> None:
+def print_questions(data: Data, *, as_json: bool) -> None:
     if not data.sources:
         raise Refusal("Name the sheets to check: sympatry check FILE.")
     with shown_progress("Reading the sheets") as progress:
