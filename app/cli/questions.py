@@ -13,6 +13,9 @@ from app.sheets.problems import Problem
 from app.sheets.questions import consequences, excerpt
 from estimators.text import listed
 
+# Each answer is tried by reading the sheets again. Beyond this, that would keep the questions waiting.
+_MOST_ROWS_TRIED = 1_000_000
+
 
 def print_questions(data: Data, *, as_json: bool) -> None:
     if not data.sources:
@@ -30,21 +33,24 @@ def print_questions(data: Data, *, as_json: bool) -> None:
     print(reading.summary or "These sheets cannot be read yet.")
     for problem in reading.questions:
         print(f"\n{problem.message}", *_table(excerpt(reading, problem)), sep="\n")
-        for line, outcome in zip(answer_lines(problem), _consequences(problem, data), strict=True):
-            print(f"{line}\n      → {outcome}")
+        for line, outcome in zip(answer_lines(problem), _consequences(problem, reading, data), strict=True):
+            print(f"{line}\n      → {outcome}" if outcome else line)
     for stop in stops:
         print(f"\n{stop.message}")
     if not reading.questions and not stops:
         print("There is nothing to ask.")
 
 
-def _consequences(problem: Problem, data: Data) -> list[str]:
+def _consequences(problem: Problem, reading: Reading, data: Data) -> list[str]:
+    trials = sum(len(each.fixes) for each in reading.questions)
+    if trials * sum(table.row_count for table in reading.tables) > _MOST_ROWS_TRIED:
+        return [""] * len(problem.fixes)
     with shown_progress("Trying each answer") as progress:
         return consequences(data.sources, data.choices, problem, progress)
 
 
 def _as_record(problem: Problem, reading: Reading, data: Data) -> dict[str, object]:
-    outcomes = zip(problem.fixes, _consequences(problem, data), strict=True)
+    outcomes = zip(problem.fixes, _consequences(problem, reading, data), strict=True)
     return {
         "id": problem.question and problem.question.id,
         "code": problem.code,

@@ -214,15 +214,11 @@ def _note_negative_sessions(places: pd.DataFrame, context: ImportContext) -> Non
     ):
         unwanted = RowFilter(context.table_of(first.iloc[0]).headings[columns[0]], tuple(labels.names(negative)))
         text = (
-            f"Sessions with negative numbers ({listed(unwanted.values, 4)}) often mark records from outside the "
-            "census. They were counted."
+            f"Do the sessions with negative numbers ({listed(unwanted.values, 4)}) count? Such numbers often mark "
+            "records from outside the census."
         )
-        context.report.caution(
-            "negative_sessions",
-            text,
-            context.place(first, Role.SESSION),
-            fix("Leave them out", edits.add_filter, unwanted),
-        )
+        out = fix("No: leave them out", edits.add_filter, unwanted)
+        context.report.ask("negative_sessions", "", text, context.place(first, Role.SESSION), out, assumed="Yes")
 
 
 def note_tags(records: pd.DataFrame, species: Species, context: ImportContext) -> None:

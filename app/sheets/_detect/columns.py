@@ -116,8 +116,8 @@ def _is_real_day(text: str) -> bool:
 
 def is_serial(table: Table, column: int) -> bool:
     """Whether a column only numbers the rows."""
-    cells = table.column(column)
-    values = np.array([plain_number(cells.text(row)) for row in np.flatnonzero(table.used)[:500]], dtype=float)
+    rows = np.flatnonzero(table.used)[:500].tolist()
+    values = np.array([plain_number(table.text(row, column)) for row in rows], dtype=float)
     return len(values) > 3 and bool(np.mean(np.diff(values) == 1) > 0.75)
 
 

@@ -51,21 +51,15 @@ def report_non_data_rows(table: Table, report: Report) -> None:
             text = " ".join(filter(None, (table.text(rows[0], column) for column in range(len(table.headings)))))
             more = f", like {counted(len(rows) - 1, 'other row')}" if len(rows) > 1 else ""
             report.info(code, f"{quoted(text)} was taken as {reason} and not counted{more}.", table.place(rows[0]))
-    if hidden := [row - table.rows.start for row in table.grid.hidden_rows if row in table.rows]:
+    hidden = [row - table.rows.start for row in table.grid.hidden_rows if row in table.rows]
+    if hidden := [row for row, used in zip(hidden, table.used[hidden], strict=True) if used]:
         numbers = listed(str(table.row_number(row)) for row in hidden)
-        report.caution(
-            "hidden_rows",
-            f"Hidden rows were read like the others ({numbers}). Set them aside if they were hidden to leave them out.",
-            table.place(hidden[0]),
-            fix("Set the hidden rows aside", edits.set_rows_aside, table, hidden),
-        )
+        text = f"Do the hidden rows ({numbers}) count? They may have been hidden to leave them out."
+        aside = fix("No: set them aside", edits.set_rows_aside, table, hidden)
+        report.ask("hidden_rows", table.id, text, table.place(hidden[0]), aside, assumed="Yes")
     if table.grid.hidden:
-        report.caution(
-            "hidden_sheet",
-            "This sheet is hidden in the workbook, and was read.",
-            table.place(),
-            fix("Do not use it", edits.set_kind, table, "ignore"),
-        )
+        unused = fix("No: do not use it", edits.set_kind, table, "ignore")
+        report.ask("hidden_sheet", table.id, "Does this hidden sheet count?", table.place(), unused, assumed="Yes")
     _report_broken_lines(table, report)
 
 

@@ -68,17 +68,12 @@ def _note_layout(table: Table, report: Report) -> None:
     wide = [column for column, role in enumerate(table.roles) if role.heading_role]
     if wide and table.kind is not Kind.DIET:
         role = table.roles[wide[0]].heading_role
-        others = [
-            table.headings[c]
-            for c in _unused(table)
-            if numeric_share(table, c) > 0.6 and not table.headings[c].startswith("Column ")
-        ]
-        unused = f" These columns of numbers were not: {listed(others, 20)}." if others else ""
-        text = (
-            f"Each of these columns was read as one {role}: {listed((table.headings[c] for c in wide), 20)}.{unused} "
-            "Change the role of any that is wrong."
-        )
-        report.info("wide_columns", text, table.place(column=wide[0]))
+        text = f"Each of these columns was read as one {role}: {listed((table.headings[c] for c in wide), 20)}."
+        if others := [
+            table.headings[c] for c in _unused(table) if numeric_share(table, c) > 0.6 and table.is_headed(c)
+        ]:
+            text += f" These columns of numbers were not: {listed(others, 20)}."
+        report.info("wide_columns", f"{text} Change the role of any that is wrong.", table.place(column=wide[0]))
     for role in (Role.SITE, Role.STATION, Role.SESSION, Role.SPECIES):
         if len(columns := table.having(role)) > 1 and not table.choice.roles:
             report.info(
@@ -140,10 +135,6 @@ def _note_duplicate_headings(table: Table, report: Report) -> None:
     for column in _unused(table):
         twin = table.headings[column].rpartition(" (")[0]
         if twin in table.headings and (role := table.roles[table.headings.index(twin)]) is not Role.IGNORE:
-            text = f"Two columns are called {quoted(twin)}, and the first was used."
-            report.caution(
-                "heading_twice",
-                text,
-                table.place(column=column),
-                fix("Use this one", edits.set_role, table, column, role),
-            )
+            text = f"Which of the two columns called {quoted(twin)} is to be used?"
+            second = fix("The second", edits.set_role, table, column, role)
+            report.ask("heading_twice", twin, text, table.place(column=column), second, assumed="The first")

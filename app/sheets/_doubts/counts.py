@@ -14,6 +14,8 @@ from app.sheets.roles import Kind, Role
 from estimators.text import listed
 
 _CLASSES = (Role.SPECIES, Role.SEX, Role.AGE)
+# A number that is the same throughout one of these describes it, and counts nothing.
+_DESCRIBED = (TIMES + PLACES, (Role.DATE,), (Role.SESSION,), (Role.SITE,), (Role.SPECIES,))
 _SMALL, _FEW_VALUES = 30, 8
 # A count is far beyond the rest at so many times the next, or at fewer if it is all nines.
 _FAR_BEYOND, _NINES_BEYOND = 25, 3
@@ -57,7 +59,7 @@ def _may_be_counts(spare: Spare, column: int, one_row_each: bool) -> bool:
     values = values[~np.isnan(values)]
     if (values == 1).all() or (spare.filled(column) > 0.9 and len(set(values)) == 1):
         return False
-    if any(spare.follows(column, table.having(*roles)) for roles in (TIMES + PLACES, (Role.SPECIES,))):
+    if any(spare.follows(column, table.having(*roles)) for roles in _DESCRIBED):
         return False
     if one_row_each and not table.having(Role.SEX, Role.AGE):
         return spare.is_whole(column)
@@ -71,6 +73,12 @@ def _may_be_counts(spare: Spare, column: int, one_row_each: bool) -> bool:
 def _ask_for_count(spare: Spare, report: Report) -> None:
     """Each row counts as one animal, although a column holds what may be their number."""
     table = spare.table
+    if (
+        table.having(Role.TAG)
+        and _is_of_individuals(spare)
+        and not any(_named_as_amount(spare, at) for at in spare.columns)
+    ):
+        return
     if measures := _measures_of_species(spare):
         _ask_for_measure(spare, measures, report)
         return
@@ -177,7 +185,7 @@ def _ask_if_animals(spare: Spare, report: Report) -> None:
     is_vague = name is None or not name.strong
     if unit := re.search(r"%|(?i:percent|pct|proportion)|[(\[](k?g|m[lg]|cm|m2)[)\]]", heading):
         why = f"Its heading says {quoted(unit[0])}."
-    elif is_vague and _is_of_individuals(spare) and np.mean(values > 1) > 0.5:
+    elif (is_vague or table.having(Role.TAG)) and _is_of_individuals(spare) and np.mean(values > 1) > 0.5:
         why = "Each row seems to describe a single animal."
     elif is_vague and len(set(values)) == len(values) > _SMALL:
         why = "No two rows have the same, as if it numbered them."

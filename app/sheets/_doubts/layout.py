@@ -33,11 +33,11 @@ _FIRST_ROWS = 12
 _LARGE_TABLE = 30
 
 
-def ask_about_layouts(tables: Sequence[Table], report: Report) -> None:
+def ask_about_layouts(tables: Sequence[Table], report: Report) -> bool:
+    """Whether a question is open whose answer may take the other doubts away."""
     filled = [table for table in tables if table.used.any() and not keywords.is_read_me(table.sheet)]
     leading = [table for table in tables if table.kind in _LEADING and table.used.any()]
-    for table in filled:
-        _ask_if_turned(table, report)
+    turned = [table for table in filled if _ask_if_turned(table, report)]
     for table in tables:
         if table.used.any() and not is_table_of_checks(table, tables):
             _ask_for_needs(table, report)
@@ -48,21 +48,20 @@ def ask_about_layouts(tables: Sequence[Table], report: Report) -> None:
             _note_unused(table, max(each.used.sum() for each in leading), report)
     elif not report.stopped:
         _refuse_nothing(tables, filled, report)
+    return bool(turned) or report.stopped
 
 
-def _ask_if_turned(table: Table, report: Report) -> None:
+def _ask_if_turned(table: Table, report: Report) -> bool:
     """Words such as Date or Habitat down the first column are the headings of a table that has a column a sample."""
     if table.choice.turned or table.choice.kind or not table.header_row or len(table.headings) < 4:
-        return
+        return False
     side = [table.text(row, 0) for row in np.flatnonzero(table.used)[:_FIRST_ROWS].tolist()]
     facts = [text for text in side if (name := match_heading(text)) and name.strong and name.role in _FACTS]
-    mostly_numbers = np.mean([numeric_share(table, at) for at in range(1, min(len(table.headings), 20))]) > 0.3
-    if facts and len(set(side)) == len(side) and mostly_numbers:
-        text = f"Is each column a sample, with the headings ({listed(map(quoted, facts), 3)}) down the left side?"
-        yes = fix("Yes: turn the table", edits.change_table, table, turned=True)
-        report.ask(
-            "table_on_its_side", table.headings[0], text, table.place(0, 0), yes, assumed="No", columns=[0, 1, 2, 3]
-        )
+    if not facts or len(set(side)) < len(side) or numeric_share(table, 1) < 0.3:
+        return False
+    text = f"Is each column a sample, with the headings ({listed(map(quoted, facts), 3)}) down the left side?"
+    yes, place = fix("Yes: turn the table", edits.change_table, table, turned=True), table.place(0, 0)
+    return report.ask("table_on_its_side", table.headings[0], text, place, yes, assumed="No", columns=range(4))
 
 
 def _ask_if_diets(table: Table, report: Report) -> None:

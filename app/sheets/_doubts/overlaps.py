@@ -14,9 +14,10 @@ import pandas as pd
 
 from app.sheets import edits
 from app.sheets._detect.columns import NAME_WORDS
+from app.sheets._detect.table_constants import is_table_of_checks
 from app.sheets._doubts.spare import TIMES
 from app.sheets._parse import keywords
-from app.sheets._parse.vocabulary import normalised
+from app.sheets._parse.vocabulary import normalised, without_decimal_zero
 from app.sheets._report import Report, fix
 from app.sheets.roles import Kind, Overlap, Role
 from app.sheets.table import REPEATED, Table
@@ -25,6 +26,14 @@ from estimators.text import counted, folded, listed
 
 _VISIT = {*TIMES, Role.SITE, Role.PLOT, Role.SET, Role.TEST, Role.SEASON}
 _LABELS = _VISIT | {Role.STATION, Role.HABITAT, Role.SPECIES, Role.RESOURCE, Role.TAG}
+# What a table must say itself, for its name to mean nothing.
+_OWN_LABELS: dict[Kind, list[tuple[Role, ...]]] = {
+    Kind.CAPTURES: [(Role.SITE,), TIMES, (Role.SPECIES,)],
+    Kind.EFFORT: [(Role.SITE,), TIMES],
+    Kind.STATIONS: [(Role.SITE,)],
+    Kind.TRACKS: [(Role.PLOT,), (Role.SPECIES,), (Role.NIGHT, Role.DATE)],
+    Kind.SESSIONS: [],
+}
 # Two typists may differ in these, and still mean the same animal.
 _DETAILS = {Role.SEX, Role.AGE, Role.MASS, Role.BAG, Role.BREEDING, Role.FATE, Role.SECOND_TAG, Role.RECAPTURE}
 _DETAILS |= {Role.VARIABLE, Role.X, Role.Y}
@@ -75,7 +84,7 @@ def settle_overlaps(tables: Sequence[Table], report: Report) -> None:
                 continue
             if old.headings == new.headings and _are_named_alike(old, new):
                 new.first_part = old.first_part or old
-            if old.used.any() and new.used.any() and (sides := _compared(old, new)):
+            if old.used.any() and new.used.any() and (sides := _compared(old, new, is_table_of_checks(new, tables))):
                 _settle(*sides, report)
 
 
@@ -96,7 +105,7 @@ def _columns(table: Table) -> dict[str, int]:
     return {folded(table.headings[at]): at for at, role in enumerate(table.roles) if role not in passed_over}
 
 
-def _compared(old: Table, new: Table) -> tuple[_Side, _Side] | None:
+def _compared(old: Table, new: Table, of_checks: bool) -> tuple[_Side, _Side] | None:
     """The rows of two tables side by side, if they are laid out alike and have a visit in common."""
     if old.kind is not new.kind or old.constants != new.constants:
         return None
@@ -117,26 +126,27 @@ def _compared(old: Table, new: Table) -> tuple[_Side, _Side] | None:
         )
 
     visits = numbered(_VISIT)
-    if not np.isin(*visits).any():
+    if not np.isin(visits[0], visits[1]).any():
         return None
     first, second = (
         _Side(table, np.flatnonzero(table.used), *each)
         for table, *each in zip((old, new), visits, numbered(_LABELS), numbered(None), strict=True)
     )
-    return (first, second) if not _are_told_apart_by_names(old, new) or _are_copies(first, second) else None
+    return (first, second) if not _are_told_apart_by_names(old, new, of_checks) or _are_copies(first, second) else None
 
 
 def _codes(columns: list[tuple[Table, int]]) -> np.ndarray:
     """The labels of a column in each of the tables, end to end."""
-    texts, parts = [], []
+    texts: list[str] = []
+    parts = []
     for table, column in columns:
         cells = table.column(column)
         parts.append(table.with_blocks_filled(column)[table.used] + len(texts))
-        texts += [re.sub(r"^(\d+)\.0+$", r"\1", text.casefold()) for text in cells.texts]
+        texts += [without_decimal_zero(text.casefold()) for text in cells.texts]
     return pd.factorize(np.array(texts, dtype=object))[0][np.concatenate(parts)]
 
 
-def _are_told_apart_by_names(old: Table, new: Table) -> bool:
+def _are_told_apart_by_names(old: Table, new: Table, of_checks: bool) -> bool:
     """Whether the tables lack a site, a time or a species, which their names may give."""
     if _are_named_alike(old, new):
         return False
@@ -146,18 +156,8 @@ def _are_told_apart_by_names(old: Table, new: Table) -> bool:
     years = {year for name in names for year in re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", name)}
     if len(years) > 1 and not old.gives(Role.YEAR, Role.DATE):
         return True
-    needs = {
-        Kind.CAPTURES: [
-            (Role.SITE,),
-            TIMES,
-            (Role.SPECIES, Role.STATUS) if old.having(Role.STATUS) else (Role.SPECIES,),
-        ],
-        Kind.EFFORT: [(Role.SITE,), TIMES],
-        Kind.STATIONS: [(Role.SITE,)],
-        Kind.TRACKS: [(Role.PLOT,), (Role.SPECIES,), (Role.NIGHT, Role.DATE)],
-        Kind.SESSIONS: [],
-    }.get(old.kind, [(Role.SEASON,)])
-    return not all(old.gives(*roles) for roles in needs)
+    lacking = [roles for roles in _OWN_LABELS.get(old.kind, [(Role.SEASON,)]) if not old.gives(*roles)]
+    return bool(lacking) and not (of_checks and lacking == [(Role.SPECIES,)])
 
 
 def _are_copies(old: _Side, new: _Side) -> bool:

@@ -1,6 +1,7 @@
 """Rows that one table holds twice: a block that was pasted again, or an animal's whole record."""
 
 import numpy as np
+import pandas as pd
 
 from app.sheets import edits
 from app.sheets._detect.columns import is_serial
@@ -10,7 +11,6 @@ from app.sheets._parse import keywords
 from app.sheets._report import Report, fix
 from app.sheets.roles import Kind, Role
 from app.sheets.table import REPEATED
-from estimators._study.joins import group_numbers
 from estimators.text import counted
 
 # So many different rows in the same order are no chance, if they span two visits or say more than the species.
@@ -23,11 +23,10 @@ def ask_about_repeats(spare: Spare, report: Report) -> None:
     if chosen or not table.gives(*TIMES, Role.TAG, Role.SITE):
         return
     rows = np.flatnonzero(table.used)
-    columns = [at for at in range(len(table.headings)) if at not in spare.columns or not is_serial(table, at)]
-    lines = group_numbers([table.codes[rows, at] for at in columns])
-    _, first = np.unique(lines, return_index=True)
-    if len(first) == len(lines):
-        return
+    numbering = [at for at in spare.columns if len(table.sample(at).values) == len(table.sample(at).codes)]
+    lines = _numbered(table.codes, [at for at in numbering if is_serial(table, at)])[rows]
+    first = np.zeros(lines.max() + 1, dtype=int)
+    first[lines[::-1]] = np.arange(len(lines))[::-1]
     again = _blocks(spare, lines, first[lines]) | _whole_records(spare, first[lines] < np.arange(len(lines)))
     if not again.any():
         return
@@ -42,6 +41,13 @@ def ask_about_repeats(spare: Spare, report: Report) -> None:
     report.ask("rows_repeated", table.id, text, table.place(int(rows[at])), yes, assumed="No: count them all")
 
 
+def _numbered(codes: np.ndarray, passed_over: list[int]) -> np.ndarray:
+    """A number for each distinct row, by a hash of 64 bits."""
+    weights = np.random.default_rng(0).integers(1, 2**62, codes.shape[1])
+    weights[passed_over] = 0
+    return pd.factorize(codes @ weights)[0]
+
+
 def _blocks(spare: Spare, lines: np.ndarray, origin: np.ndarray) -> np.ndarray:
     """The rows in runs that repeat an earlier run. `origin` is the first row that is the same as each."""
     table, found = spare.table, np.zeros(len(lines), dtype=bool)
@@ -50,14 +56,14 @@ def _blocks(spare: Spare, lines: np.ndarray, origin: np.ndarray) -> np.ndarray:
     lags = lags[counts >= _TELLING_ROWS][np.argsort(-counts[counts >= _TELLING_ROWS], kind="stable")][:20]
     if not len(lags):
         return found
-    visits = spare.groups(table.having(*TIMES, Role.SITE))
+    visits = table.codes[:, table.having(*TIMES, Role.SITE)][table.used]
     says_more = table.kind is not Kind.CAPTURES or table.having(Role.TAG, Role.MASS, Role.SPECIES_COLUMN)
     for step in lags.tolist():
         same = np.append(np.zeros(step, dtype=bool), lines[step:] == lines[:-step])
         edges = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2)
         for start, stop in edges[np.diff(edges)[:, 0] >= _TELLING_ROWS].tolist():
             different = len(np.unique(lines[start:stop]))
-            is_telling = says_more or len(np.unique(visits[start:stop])) > 1 or different >= _LONG_BLOCK
+            is_telling = says_more or (visits[start:stop] != visits[start]).any() or different >= _LONG_BLOCK
             found[start:stop] |= bool(different >= _TELLING_ROWS and is_telling and not _is_a_round(spare, start, stop))
     return found
 
@@ -74,7 +80,7 @@ def _is_a_round(spare: Spare, start: int, stop: int) -> bool:
 def _whole_records(spare: Spare, again: np.ndarray) -> np.ndarray:
     """The repeats of a tagged animal on one night, where they are too many to be second catches."""
     table = spare.table
-    if table.having(Role.TAG) and table.gives(Role.NIGHT, Role.DATE, Role.DAY):
+    if table.having(Role.TAG) and table.gives(Role.NIGHT, Role.DATE, Role.DAY) and is_many(again.sum(), len(again)):
         again = again & ~table.column(table.having(Role.TAG)[0]).where(keywords.is_no_tag)[table.used]
         if is_many(again.sum(), len(again)):
             return again

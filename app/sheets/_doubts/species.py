@@ -1,5 +1,6 @@
 """What was caught: which column names the species, and which columns of counts are not species at all."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -7,11 +8,12 @@ import numpy as np
 
 from app.sheets import edits
 from app.sheets._detect.columns import heading_shape, numeric_share
+from app.sheets._detect.occasions import Cells, cells_under
 from app.sheets._detect.table_constants import name_of
 from app.sheets._doubts.spare import MOST_COLUMNS, PLACES, TIMES, Spare
 from app.sheets._parse import keywords
 from app.sheets._parse.vocabulary import role_named
-from app.sheets._report import Report, fix
+from app.sheets._report import Report, fix, quoted
 from app.sheets.problems import Fix
 from app.sheets.roles import Kind, Role
 from estimators.text import listed
@@ -51,6 +53,52 @@ def ask_about_species(spare: Spare, report: Report) -> None:
         _ask_about_omissions(spare, columns, report)
     elif (column := spare.guessed(Role.SPECIES)) is not None:
         _ask_about_rivals(spare, column, report)
+        _ask_about_total_rows(spare, column, report)
+    _ask_what_columns_are(spare, report)
+
+
+def _ask_what_columns_are(spare: Spare, report: Report) -> None:
+    """Columns of counts whose headings do not say what each stands for, so that the reader has had to guess."""
+    table = spare.table
+    columns = [at for at, role in enumerate(table.roles) if role.heading_role and at not in spare.chosen]
+    if not columns or cells_under(table) is not Cells.COUNTS:
+        return
+    role, headings = table.roles[columns[0]], [table.headings[at] for at in columns]
+    if role is Role.SPECIES_COLUMN:
+        worded = [text for text in headings if keywords.like_species(text) or re.fullmatch(r"\D{2,}", text)]
+        is_said = 2 * len(worded) >= len(headings)
+    else:
+        tests = keywords.numbered, keywords.like_time, keywords.like_habitat
+        is_said = role is Role.NIGHT_COLUMN or any(test(text) for test in tests for text in headings)
+    if is_said:
+        return
+    answers = [
+        spare.as_roles(f"A {other.heading_role}", dict.fromkeys(columns, other))
+        for other in (Role.SPECIES_COLUMN, Role.SITE_COLUMN, Role.SESSION_COLUMN, Role.HABITAT_COLUMN)
+        if other is not role and not table.gives(other.heading_role or other)
+    ]
+    answers.append(spare.as_roles("A part of the count: add them up", dict.fromkeys(columns, Role.COUNT)))
+    if table.having(Role.SPECIES):
+        answers.append(spare.as_roles("No count: each row is one animal", dict.fromkeys(columns, Role.IGNORE)))
+    text = f"What does each of the columns {listed(map(spare.name, columns), MOST_COLUMNS)} stand for?"
+    place, assumed = table.place(column=columns[0]), f"A {role.heading_role}"
+    report.ask("wide_columns", headings[0], text, place, *answers, assumed=assumed, columns=columns)
+
+
+def _ask_about_total_rows(spare: Spare, column: int, report: Report) -> None:
+    """A “species” whose count in every visit is the sum of all the others."""
+    table, amounts = spare.table, spare.table.having(Role.COUNT)
+    if len(amounts) != 1 or len(table.sample(column).values) < 3:
+        return
+    counts, species = np.nan_to_num(table.numbers(amounts[0])[table.used]), spare.groups([column])
+    visits, largest = spare.groups(table.having(*TIMES, *PLACES)), species == np.bincount(species, counts).argmax()
+    own, whole = np.bincount(visits, counts * largest), np.bincount(visits, counts)
+    if np.count_nonzero(own) >= _FEWEST_ROWS / 2 and np.allclose(2 * own, whole):
+        rows = np.flatnonzero(table.used)[largest].tolist()
+        name = table.text(rows[0], column)
+        text = f"Is {quoted(name)} a species? Its count is always the sum of the others."
+        total = fix("No: it is their total", edits.set_rows_aside, table, rows)
+        report.ask("not_a_species", name, text, table.place(rows[0], column), total, assumed="Yes")
 
 
 def _ask_about_rivals(spare: Spare, column: int, report: Report) -> None:
@@ -156,14 +204,14 @@ def _is_a_sum(values: np.ndarray, rest: np.ndarray) -> bool:
 
 def _ask_about_omissions(spare: Spare, species: list[int], report: Report) -> None:
     """Unused counts that stand among those of the species."""
-    among = [at for at in spare.numbers if species[0] < at < species[-1] and spare.is_whole(at)]
+    whole = np.nansum([spare.values(at) for at in species], axis=0)
+    among = [at for at in spare.numbers if species[0] < at <= species[-1] + 1 and spare.is_whole(at)]
+    among = [at for at in among if not np.array_equal(np.nan_to_num(spare.values(at)), whole)]
     among = [at for at in among if not spare.says_otherwise(at) and not (spare.values(at) > 0).all()]
     among = [at for at in among if not keywords.mentions(spare.table.headings[at], keywords.TOTALS)]
     if among:
         names = listed(map(spare.name, among), MOST_COLUMNS)
-        text = (
-            f"{'Are' if among[1:] else 'Is'} {names} {'' if among[1:] else 'a '}species, like the columns on each side?"
-        )
+        text = f"{'Are' if among[1:] else 'Is'} {names} {'' if among[1:] else 'a '}species, like the columns beside?"
         yes = spare.as_roles("Yes", dict.fromkeys(among, Role.SPECIES_COLUMN))
         about, place = spare.table.headings[among[0]], spare.table.place(column=among[0])
         report.ask("species_not_used", about, text, place, yes, assumed="No", columns=among)

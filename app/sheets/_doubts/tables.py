@@ -16,8 +16,7 @@ from app.sheets.table import Table
 
 
 def ask_about_tables(tables: Sequence[Table], report: Report) -> None:
-    ask_about_layouts(tables, report)
-    if report.stopped:  # the other doubts may go with the answer
+    if ask_about_layouts(tables, report):
         return
     used = [table for table in tables if table.used.any()]
     parents = {parent for table in used if table.link for parent in table.link.parents}

@@ -267,11 +267,13 @@ class Rows:
         if written == "." and (not whole or may_be_densities):
             return written
         mark, alternative = (other, written) if whole else (written, other)
-        self.report.caution(
+        self.report.ask(
             "decimal_mark_guessed",
-            f"{quoted(doubtful[0])} was read as {plain_number(doubtful[0], mark):g}, and others like it likewise.",
+            "",
+            f"What number is {quoted(doubtful[0])}? Others like it are read likewise.",
             self.table.place(int(self.index[cells.where(doubtful[0].__eq__).argmax()]), column),
             fix(f"It is {plain_number(doubtful[0], alternative):g}", replace, decimal_mark=alternative),
+            assumed=f"It is {plain_number(doubtful[0], mark):g}",
         )
         return mark
 

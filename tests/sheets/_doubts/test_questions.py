@@ -122,6 +122,16 @@ CASES = {
     "a family's total among the species": (wide("carabini", [a + b for a, b, _ in COUNTS]), ["no"], (3, 4, 3, WIDE)),
     "days of trapping among the species": (wide("exposure", [14, 15, 14] * 4), ["no"], (3, 4, 3, WIDE)),
     "a record's number among the species": (wide("oid2", [n * n + 7 for n in range(12)]), ["no"], (3, 4, 3, WIDE)),
+    "a total among the rows of species": (
+        sheet("Date,Site,Species,Count", [
+            (d, s, *each) for n, _, d, s in VISITS for each in (("DM", n), ("PP", 2), ("Rodents", n + 2))
+        ]),
+        ["no"], (3, 4, 2, 90),
+    ),
+    "columns that are parts of the count": (
+        sheet("Date,Site,Species,Sherman,Pitfall", [(d, s, name, small(n), n % 2) for n, _, d, s, name in TWO]),
+        ["a-part-of-the-count"], (3, 4, 2, SMALL + 12),
+    ),
     "species under an unknown heading": (
         sheet("Date,Site,Takson,Count", [(d, s, name.replace("Sorex", "Neomys").replace("Myodes", "Arvicola"), 2)
                                          for _, _, d, s, name in TWO]),
@@ -232,7 +242,9 @@ def test_a_list_of_prey_is_a_diet():
 
 
 def test_the_position_of_a_pellet_is_not_a_food():
-    rows = [(f"p{n}", ("Barn owl", "Little owl")[n % 2], 51.5, -1.25, n % 3, 1) for n in range(6)]
+    rows = [
+        (f"p{n}", ("Barn owl", "Little owl")[n % 2], 51.5, -1.25, (0, 3, 1)[n % 3], n // 2 % 2 * 2) for n in range(6)
+    ]
     given = sheet("Pellet,Owl,latitude,longitude,Sorex araneus,Mus musculus", rows)
     diet = study_of(answered([given], "a-diet", choices=Choices(mapped={"species": "Owl"}))[0]).diet
     assert (set(diet["resource"]), diet["number"].sum()) == ({"Sorex araneus", "Mus musculus"}, 12)
