@@ -128,7 +128,8 @@ class Result:
     study: what was analysed: the selection, if there was one.
     about: that in words, with what was left out as unknown and the codes that were merged.
     verdicts: in an overview, a row for each ordered pair that was judged, with `focal`, `competitor`, `verdict` (harm,
-        benefit, apart, together, small or unknown), `rests_on` (a method's id) and `experimental`.
+        benefit, apart, together, small or unknown), `rests_on` (a method's id), `experimental`, and `declared` (the
+        user said what the experiment was).
     """
 
     method: str

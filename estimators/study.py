@@ -37,6 +37,7 @@ class Study:
         and `removed` (1 for either of the last two). Any further column is a trait, of numbers or of labels.
     left_out: like `captures`, for the animals that are not counted. They still filled their traps.
     session_variables: numbers or labels such as season, era or rainfall, indexed by session.
+    experiment: what the user says was done, as `treatment`, `action`, `species`, `dose`, `from` and `to`.
     uncounted: `unit` and categorical `species`, for each count that is not known although the unit was trapped.
     checks: the effort by night, as `unit`, `night` and `trap_nights`, for the units whose effort was recorded so. A
         night that such a unit lacks was not trapped there.
@@ -45,6 +46,7 @@ class Study:
     unidentified: the codes of unidentified or doubtful taxa, such as *Dipodomys* sp.
     order: the sessions in the order of time, for when they do not all have dates.
     densities: the counts are densities worked out elsewhere, so their counting noise is unknown.
+    amount: what those are called, such as cover or biomass.
     tracks: `set`, `test`, `night`, `pair`, `plot`, `station`, `habitat`, `species`, `score` (NaN if unread) and
         `number` (animals known to be in the plot). With a blank station the score is the plot's total activity.
     diet: `season`, `species`, `resource`, `number` and `mass` eaten; one of the last two may be all NaN.
@@ -65,6 +67,8 @@ class Study:
     dates: Mapping[str, date] = field(default_factory=dict)
     order: tuple[str, ...] = ()
     densities: bool = False
+    amount: str = "density"
+    experiment: pd.DataFrame = field(default_factory=lambda: columns.blank("experiment"))
     tracks: pd.DataFrame = field(default_factory=lambda: columns.blank("tracks"))
     diet: pd.DataFrame = field(default_factory=lambda: columns.blank("diet"))
     consumers: pd.DataFrame = field(default_factory=lambda: columns.blank("consumers"))
@@ -90,9 +94,11 @@ class Study:
         effort: pd.DataFrame | None = None,
         stations: pd.DataFrame | None = None,
         sessions: pd.DataFrame | None = None,
+        treatments: pd.DataFrame | None = None,
         left_out: ArrayLike = False,
         dates: Mapping[str, date] | None = None,
         densities: bool = False,
+        amount: str = "density",
         names: Mapping[str, str] | None = None,
         unidentified: Iterable[str] = (),
         tracks: pd.DataFrame | None = None,
@@ -110,6 +116,9 @@ class Study:
             error.
         stations: site, [station, session, habitat, pair, treatment, x, y]; any other column is a habitat variable.
         sessions: session; any other column is a variable of that session.
+        treatments: treatment, action, [species, dose, from, to], with a row for each thing that a treatment did. The
+            action is control, removed, added or other. The species need not have been counted; for `other` it names
+            the factor. The ends are sessions or dates.
         left_out: true for each row of `captures` whose animals filled a trap, but are not to be counted.
         dates: the first day of each session, by which sessions are ordered.
         """
@@ -117,10 +126,12 @@ class Study:
         parts: dict[str, Any] = {name: columns.tidy(name, table) for name, table in others.items() if table is not None}
         if captures is not None:
             parts |= assembly.trapping(captures, effort, stations, np.asarray(left_out, dtype=bool))
+        if treatments is not None:
+            parts["experiment"] = assembly.experiment_table(treatments)
         if sessions is not None:
             parts["session_variables"] = assembly.session_variables(sessions)
         parts |= {"dates": dict(dates or {}), "names": dict(names or {}), "unidentified": frozenset(unidentified)}
-        return cls(densities=densities, **parts)
+        return cls(densities=densities, amount=amount, **parts)
 
     def _subset(self, rows: np.ndarray) -> Study:
         """The study with these units, in this order, as if the others had not been trapped. A mask will do too.
@@ -144,6 +155,12 @@ class Study:
             uncounted=renumbered(self.uncounted),
             checks=renumbered(self.checks),
         )
+
+    def _part(self, kept: np.ndarray) -> Study:
+        """A subset that lists the species of the whole in the same order, so that their positions agree."""
+        part = replace(self, captures=self._numbered_captures)._subset(kept)
+        vars(part)["species"] = self.species
+        return part
 
     @cached_property
     def sessions(self) -> tuple[str, ...]:
@@ -217,6 +234,10 @@ class Study:
     @cached_property
     def _occupancy(self) -> Occupancy:
         return Occupancy(self.units, self._with_left_out(["unit", "night", "count"]))
+
+    @cached_property
+    def _by_treatment(self) -> Census:
+        return self.census(("session", "site", "treatment"))
 
     @cached_property
     def _session_of_unit(self) -> np.ndarray:

@@ -9,7 +9,7 @@ from app.project.asking import asked
 from app.project.model import Analysis, Project
 from app.project.outcomes import title_of
 from estimators import METHODS, AnalysisError, Kind, Level, Note, Option, Study
-from estimators._verdicts.question import options_for, species_of
+from estimators._verdicts.question import options_for, removed_in, species_of
 
 Pair = tuple[str, str]
 Suited = Mapping[str, Mapping[str, Any]]
@@ -51,7 +51,7 @@ def planned_for_pair(
 
 def parsed_pair(text: str, study: Study) -> Pair:
     """By their codes or their full names, in any case."""
-    species = species_of(study, METHODS.values())
+    species = [*species_of(study, METHODS.values()), *removed_in(study)]
     codes = {name: code for code, name in study.names.items() if code in species} | {code: code for code in species}
     option = Option("--pair", Kind.MANY, "The pair", "", choices=lambda _: list(codes))
     try:

@@ -79,7 +79,7 @@ def settle_scale(
         per_effort = not unknown.any() and not study.densities
     if measure == "abundance":
         return Scale(measure, per_effort, "animals per 100 traps" if per_effort else "animals", tuple(notes), study)
-    unit = "density" if study.densities else measure
+    unit = study.amount if study.densities else measure
     return Scale(measure, per_effort, f"{unit} per 100 trap-nights" if per_effort else unit, tuple(notes))
 
 

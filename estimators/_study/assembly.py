@@ -5,14 +5,24 @@ the tables share, with 0 for a blank.
 """
 
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from estimators._study.columns import COLUMNS, PLACE_LABELS, blank, night_numbers, tidy_captures, typed, with_columns
+from estimators._study.columns import (
+    COLUMNS,
+    PLACE_LABELS,
+    blank,
+    night_numbers,
+    tidy,
+    tidy_captures,
+    typed,
+    with_columns,
+)
 from estimators._study.joins import among, columns_of, composite_keys, position, run_starts
 from estimators._study.unplaced import pooled
-from estimators._text.labels import as_labels, natural_order
+from estimators._text.labels import as_labels, folded, natural_order
 from estimators.errors import AnalysisError
 
 _VISIT = ["session", "site"]
@@ -75,6 +85,23 @@ def session_variables(sessions: pd.DataFrame) -> pd.DataFrame:
         session = table.index[table.index.duplicated()][0]
         raise AnalysisError(f"Session {session} has two different rows in the sessions table. Keep one of them.")
     return table
+
+
+def experiment_table(treatments: pd.DataFrame) -> pd.DataFrame:
+    """A date in `from` or `to` becomes text, as 2024-06-30."""
+    if lacking := [name for name in ("treatment", "action") if name not in treatments]:
+        raise AnalysisError(f"The treatments table needs a column named {' and one named '.join(lacking)}.")
+    ends = {name: treatments[name].map(_day_as_text) for name in ("from", "to") if name in treatments}
+    table = tidy("experiment", treatments.assign(action=treatments["action"].astype(str).map(folded), **ends))
+    if unknown := sorted(set(table["action"]) - {"control", "removed", "added", "other"}):
+        raise AnalysisError(f"A treatment's action is control, removed, added or other, and not “{unknown[0]}”.")
+    if (table["dose"] < 0).any():
+        raise AnalysisError("A treatment's dose cannot be negative. Give the number added, or the share removed.")
+    return table
+
+
+def _day_as_text(end: object) -> object:
+    return f"{end:%Y-%m-%d}" if isinstance(end, date) and not pd.isna(end) else end
 
 
 def _uncounted(gaps: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:

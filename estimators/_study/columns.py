@@ -51,6 +51,7 @@ COLUMNS = {
     "captures": (("species", *TAGS, *STATES), ("unit", "count", "recapture", "night", "removed", "mass")),
     "uncounted": (("species",), ("unit",)),
     "checks": ((), ("unit", "night", "trap_nights")),
+    "experiment": (("treatment", "action", "species", "from", "to"), ("dose",)),
     "tracks": (("set", "test", "night", "pair", "plot", "station", "habitat", "species"), ("score", "number")),
     "diet": (("season", "species", "resource"), ("number", "mass")),
     "consumers": (("season", "species"), ("population", "intake")),

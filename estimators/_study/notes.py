@@ -1,5 +1,6 @@
 """What the user should know of how the study was taken."""
 
+from estimators._study.proposal import undisturbed
 from estimators._text.words import counted, listed
 from estimators.result import Level, Note
 from estimators.study import Study
@@ -21,3 +22,13 @@ def identity_notes(study: Study) -> list[Note]:
         )
         notes.append(Note("tags_lost", text, Level.INFO))
     return notes
+
+
+def manipulated_notes(study: Study) -> list[Note]:
+    if (part := undisturbed(study)) is study:
+        return []
+    text = (
+        f"The verdicts rest on the {counted(len(part.sites), 'site')} where, and while, nothing was done. A treatment "
+        "can make two species rise or fall together. The paper's own estimates use every site."
+    )
+    return [Note("manipulated_left_out", text, Level.INFO)]

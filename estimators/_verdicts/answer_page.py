@@ -11,7 +11,7 @@ from estimators._verdicts.chance_button import joint_chance_action
 from estimators._verdicts.description import Catches
 from estimators._verdicts.evidence import evidence, numbers
 from estimators._verdicts.names import Names, members
-from estimators._verdicts.pair import Finding, Verdict
+from estimators._verdicts.pair import NO_REPLICATES, Finding, Verdict
 from estimators._verdicts.verdict import Pair, claims, joined
 from estimators._verdicts.weighing import MethodVerdict, Weighed, Weighing, concerns
 from estimators.figure import Figure
@@ -72,10 +72,10 @@ class _Answer:
         """Those with an estimate, the more telling first."""
         found = [] if self._same else [self.weighing.of(*self.pair), self.weighing.of(*self.pair[::-1])]
 
-        def rank(each: Weighed) -> tuple[bool, int]:
-            return not (each.verdict.basis.experimental and each.verdict.tested), list(Finding).index(
-                each.verdict.finding
-            )
+        def rank(each: Weighed) -> tuple[bool, int, bool]:
+            verdict = each.verdict
+            is_test = verdict.basis.experimental and verdict.tested
+            return not is_test, list(Finding).index(verdict.finding), not verdict.is_unreplicated
 
         return sorted(filter(None, found), key=rank)
 
@@ -104,7 +104,8 @@ class _Answer:
         if not self.directions:
             return list(filter(None, [self._no_verdict, facts]))
         grounds = " ".join(filter(None, [*self._grounds(), self._other_direction]))
-        return list(filter(None, [self._headline, grounds, self._elsewhere, facts, self._correction]))
+        assumed = [note.text for note in self.directions[0].deciding.source.assumed if self._is_about(note)]
+        return list(filter(None, [self._headline, grounds, *assumed, self._elsewhere, facts, self._correction]))
 
     @property
     def figures(self) -> list[Figure]:
@@ -216,7 +217,10 @@ class _Answer:
 
     def _grounds(self) -> Iterator[str]:
         verdict, source = self.verdict, self.directions[0].deciding.source
-        if not verdict.tested and verdict.finding is Finding.UNKNOWN:
+        if verdict.is_unreplicated:
+            yield from (each.verdict.plain_difference for each in self.directions if each.verdict.is_unreplicated)
+            yield NO_REPLICATES
+        elif not verdict.tested and verdict.finding is Finding.UNKNOWN:
             yield verdict.figures
         elif verdict.basis.experimental:
             yield from (verdict.size, verdict.hint, f"This rests on {source.called}.")
@@ -270,9 +274,12 @@ class _Answer:
             return f"This pair comes from a scan of the community, so the verdict allows for all {tests}."
         return f"Only this pair was tested, and the verdict allows for its {tests}."
 
+    def _is_about(self, note: Note) -> bool:
+        return note.competitor in ("", self.verdict.competitor)
+
     def _is_ours(self, note: Note) -> bool:
         """Whether it concerns this competitor, and names one of the two or no species at all."""
-        if note.competitor not in ("", self.verdict.competitor):
+        if not self._is_about(note):
             return False
         study = self.weighing.sources[0].result.study
         named = {n for n in (study.species if study else ()) if re.search(rf"(?<!\w){re.escape(n)}(?!\w)", note.text)}

@@ -30,6 +30,11 @@ class Basis:
     quantity: the estimate, over all sessions, on which the verdict rests. Above zero is harm.
     percent: for an experiment, the quantity that gives the effect as a percentage of the focal species' own density.
         Only its interval can show that an effect is small.
+    uncounted: the percentage on which the verdict rests instead, where the competitor was not counted. Nothing then
+        shows that the removal worked, so no effect is called small.
+    counted: what its percentages are of.
+    unreplicated: the competitors whose treatment, or whose control, had a single site.
+    assumption: the code of the note that says what experiment was assumed. Without that note, it was declared.
     suggestion: a quantity to mention, without a verdict, where `quantity` has no test.
     cautions: the codes of those of the method's notes that could change the answer, the gravest first.
     directed: whether simulation has shown that it tells which of the two species gives way.
@@ -45,15 +50,14 @@ class Basis:
     remedy: str
     quantity: str = ADJUSTED
     percent: str = ""
+    uncounted: str = ""
+    unreplicated: frozenset[str] = frozenset()
+    assumption: str = ""
+    counted: str = "numbers"
     suggestion: str = ""
     cautions: tuple[str, ...] = ()
     directed: bool = False
     undirected: frozenset[str] = frozenset()
-
-    @property
-    def counted(self) -> str:
-        """What its percentages are of."""
-        return "activity" if self.rank is Rank.ENCLOSURE else "numbers"
 
     @property
     def experimental(self) -> bool:

@@ -28,7 +28,8 @@ def community_reading(weighing: Weighing) -> list[str]:
     by_census = [verdict for verdict in effects if not verdict.basis.experimental]
     reading = [headline(verdicts)]
     if len(by_census) < len(effects):
-        reading.append("That was shown by experiment.")
+        assumed = dict.fromkeys(note.text for source in weighing.sources for note in source.assumed)
+        reading.append(" ".join(["That was shown by experiment.", *assumed]))
         if weaker := [claim for claim in claims(effects) if claim in claims(by_census)]:
             reading[-1] += f" Censuses, which are weaker evidence, suggest that {joined(weaker)}."
     elif effects:

@@ -129,7 +129,9 @@ class Catches:
             if few:
                 said = [f"{name}, session {s}: {number(v)}" for s, v in zip(sessions, values[:, at], strict=True)]
                 layers.append(Points(x, values[:, at], colour=at, name=name, labels=said))
-        measure = "Density" if self.study.densities else "Captures per 100 trap-nights" if per_effort else "Captures"
+        measure = "Captures per 100 trap-nights" if per_effort else "Captures"
+        if self.study.densities:
+            measure = self.study.amount.capitalize()
         return Figure(
             "Through time",
             Axis("Year") if by_year else Axis("Session", categories=sessions),

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from estimators._output.limits import VAGUE_PERCENT, WIDEST_PERCENT, is_vague, up_to_edge
 from estimators._text.words import number, p_value
 from estimators._verdicts.pair import Coefficient, Finding, Verdict
 from estimators._verdicts.weighing import MethodVerdict, Source, Weighing
-from estimators.figure import MUTED, Axis, Figure, Intervals, Points, Rule
+from estimators.figure import MUTED, Axis, Figure, Rule
 from estimators.result import Evidence, Table
 
 _LONGEST_ROW_NAME = 30
@@ -34,12 +35,13 @@ def numbers(verdicts: Sequence[MethodVerdict]) -> list[Table]:
             "Estimate": found.value,
             "Lower limit": found.low,
             "Upper limit": found.high,
-            "Change without it (%)": round(each.verdict.percent[0].value) if each.verdict.size else np.nan,
+            "Change without it (%)": _percent(each.verdict),
             "p": found.p,
             "p corrected": found.q,
         }
         for each in sorted(_distinct(verdicts), key=lambda each: each.verdict.basis.rank)
         for found in each.verdict.trusted
+        if each.verdict.basis.quantity != each.verdict.basis.percent or not is_vague(found.value, found.high)
     ]
     scales = dict.fromkeys(
         f"{each.source.name}: {each.verdict.basis.unit}." for each in verdicts if each.verdict.trusted
@@ -56,6 +58,12 @@ def numbers(verdicts: Sequence[MethodVerdict]) -> list[Table]:
         if rows
         else []
     )
+
+
+def _percent(verdict: Verdict) -> float:
+    if not (verdict.size or verdict.is_unreplicated) or is_vague(verdict.percent[0].value, verdict.percent[0].high):
+        return np.nan
+    return round(verdict.percent[0].value)
 
 
 def _distinct(verdicts: Sequence[MethodVerdict]) -> list[MethodVerdict]:
@@ -104,9 +112,10 @@ def _strip(source: Source, verdicts: Sequence[Verdict]) -> Figure | None:
         return None
     in_percent = all(verdict.percent for verdict in tested)
     shown: list[Coefficient] = [(verdict.percent if in_percent else verdict.trusted)[0] for verdict in tested]
-    value, low, high = np.array([(found.value, found.low, found.high) for found in shown]).T
-    reach = np.nanmax(np.abs([value, low, high])) or 1.0
-    rows, faded = np.arange(len(shown)), [not verdict.finding.is_effect for verdict in tested]
+    estimates = np.array([(found.value, found.low, found.high) for found in shown])
+    reach = np.nanmax(np.abs(estimates)) or 1.0
+    reach = min(reach, WIDEST_PERCENT) if in_percent and reach > VAGUE_PERCENT else reach
+    faded = [not verdict.finding.is_effect for verdict in tested]
     colour = MUTED if all(faded) else 0
     labels = [f"{number(found.value, 2)} ({found.limits()}, {p_value(found.p)})" for found in shown]
     sides = "← benefit · harm →" if directed else "← together · apart →"
@@ -119,8 +128,7 @@ def _strip(source: Source, verdicts: Sequence[Verdict]) -> Figure | None:
         Axis("", categories=list(map(_row_name, tested)), reversed=True),
         [
             Rule(slope=None),
-            Intervals(rows, low, high, horizontal=True, colour=colour),
-            Points(value, rows, labels=labels, colour=colour, faded=False if all(faded) else faded),
+            *up_to_edge(estimates, reach, labels=labels, colour=colour, faded=False if all(faded) else faded),
         ],
         compact=True,
     )

@@ -76,11 +76,12 @@ def _about(weighing: Weighing) -> str:
 
 
 def _for_programs(weighing: Weighing) -> pd.DataFrame:
-    rows = [
-        (*pair, each.verdict.finding.name.lower(), each.deciding.source.result.method, each.verdict.basis.experimental)
-        for pair, each in weighing.judged.items()
-    ]
-    return pd.DataFrame(rows, columns=["focal", "competitor", "verdict", "rests_on", "experimental"])
+    rows = []
+    for pair, each in weighing.judged.items():
+        verdict, source = each.verdict, each.deciding.source
+        grounds = source.result.method, verdict.basis.experimental, source.is_declared
+        rows.append((*pair, verdict.finding.name.lower(), *grounds))
+    return pd.DataFrame(rows, columns=["focal", "competitor", "verdict", "rests_on", "experimental", "declared"])
 
 
 def _species(weighing: Weighing) -> list[str]:

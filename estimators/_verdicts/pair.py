@@ -6,12 +6,17 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
+from estimators._output.limits import VAGUE_PERCENT, is_vague
 from estimators._text.words import counted, listed, number, p_value
 from estimators._verdicts.basis import Basis
 from estimators._verdicts.names import Names
 
 SMALL_PERCENT = 20
 NO_EVIDENCE_OF_ABSENCE = "That is no evidence that there is no effect: a census often misses a real one."
+NO_REPLICATES = (
+    "But the experiment has no replicates: with a single site for a treatment, its effect cannot be told from a "
+    "difference between the sites."
+)
 
 
 class Finding(StrEnum):
@@ -123,7 +128,8 @@ class Verdict:
         """
         own, reverse = self._standing(self.trusted), self._standing(self.reverse)
         if self.basis.experimental:
-            small = self.tested and self.percent and all(found.bound <= SMALL_PERCENT for found in self.percent)
+            verified = self.tested and self.basis.quantity != self.basis.uncounted
+            small = verified and self.percent and all(found.bound <= SMALL_PERCENT for found in self.percent)
             return own[0].direction if own else Finding.SMALL if small else Finding.UNKNOWN
         harmed, harming = (bool(found) and found[0].value > 0 for found in (own, reverse))
         if self.directed and harmed != harming:
@@ -191,17 +197,34 @@ class Verdict:
         if not (self.percent and math.isfinite(self.percent[0].bound)):
             return ""
         found = self.percent[0]
+        without = f"Without {self.names.again(self.competitor)}, the {self.basis.counted} of {self.names(self.focal)}"
         low, high = (f"{number(round(end))}%" for end in (found.low, found.high))
-        return (
-            f"Without {self.names.again(self.competitor)}, the {self.basis.counted} of {self.names(self.focal)} would "
-            f"be about {abs(found.value):,.0f}% {'higher' if found.value > 0 else 'lower'} (limits {low} to {high})."
-        )
+        if not is_vague(found.value, found.high):
+            return f"{without} would be about {_higher_or_lower(found.value)} (limits {low} to {high})."
+        if 0 < found.low < VAGUE_PERCENT:
+            return f"{without} would be at least {low} higher, and perhaps many times that."
+        return f"So little of {self.names(self.focal)} was found at some sites that no size can be given."
+
+    @property
+    def is_unreplicated(self) -> bool:
+        return bool(self.percent) and not self.tested and self.competitor in self.basis.unreplicated
+
+    @property
+    def plain_difference(self) -> str:
+        value = self.percent[0].value
+        difference = "many times higher" if is_vague(value, value) else _higher_or_lower(value)
+        counted = f"the {self.basis.counted} of {self.names(self.focal)}"
+        return f"Without {self.names.again(self.competitor)}, {counted} came out {difference}."
 
     @property
     def figures(self) -> str:
+        if self.is_unreplicated:
+            return f"{self.plain_difference} {NO_REPLICATES}"
         if not self.tested:
             return self._suggestion or "These data allow no test that could be trusted."
         first = self.trusted[0]
+        if self.basis.quantity == self.basis.percent:
+            return self.size
         if self.finding.is_association and self.discoveries[0] not in self.trusted:
             return f"It shows in the effect of {self.names(self.focal)} on {self.names(self.competitor)}."
         place = f" in {first.habitat}" if first.habitat else ""
@@ -281,6 +304,10 @@ class Verdict:
             f"The series through time {leaning if clear else 'shows no clear sign'}: {number(found.value, 2)} "
             f"({found.limits()}). That is only a suggestion, since weather and season can do the same."
         )
+
+
+def _higher_or_lower(percent: float) -> str:
+    return f"{abs(percent):,.0f}% {'higher' if percent > 0 else 'lower'}"
 
 
 def _noun(direction: Finding) -> str:

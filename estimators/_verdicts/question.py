@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from estimators._data.removals import removals
+from estimators._study.proposal import competitors
 from estimators._verdicts.basis import Rank
 from estimators._verdicts.eligibility import animals_of
 from estimators._verdicts.names import members
@@ -25,12 +25,12 @@ def species_of(study: Study, methods: Iterable[Method]) -> list[str]:
 
 
 def removed_in(study: Study) -> list[str]:
-    return [removal.name for removal in removals(study)]
+    return [removal.name for removal in competitors(study)]
 
 
 def proposed(study: Study, methods: Iterable[Method]) -> Pair | None:
     """What an experiment removed, or else the two commonest species."""
-    for removal in removals(study):
+    for removal in competitors(study):
         return removal.name, removal.responders[0] if len(removal.responders) == 1 else THE_OTHERS
     species = species_of(study, methods)
     return (species[0], species[1]) if len(species) > 1 else None
@@ -42,12 +42,11 @@ def options_for(method: Method, study: Study, pair: Pair) -> Mapping[str, Any] |
     species = [name for label in pair if label != THE_OTHERS for name in members(label)]
     if method.basis and method.basis({}, None).rank is Rank.REMOVAL:
         # Its `competitors` say what was removed, which is not the question's to change.
-        for removal in removals(study):
-            if set(species) & set(removal.species):
-                responders = tuple(name for name in species if name in removal.responders)
-                if responders or THE_OTHERS in pair:
-                    return {"focal": responders or None}
-        return None if removals(study) else {}
+        asked = [each for each in competitors(study) if set(species) & set(each.species)]
+        responders = tuple(name for name in species if any(name in each.responders for each in asked))
+        if responders or (asked and THE_OTHERS in pair):
+            return {"focal": responders or None}
+        return None if competitors(study) else {}
     if len(species) != 2 or THE_OTHERS in pair or any(not set(species) <= set(each) for each in offered.values()):
         return None
     return dict.fromkeys(offered, tuple(species))

@@ -110,6 +110,9 @@ class Verdicts:
 
     def _verdict(self, focal: str, competitor: str) -> Verdict:
         pair, basis = (focal, competitor), self.basis
+        if pair in self._others[basis.uncounted]:
+            unit = f"percent of its {basis.counted}"
+            basis = replace(basis, quantity=basis.uncounted, percent=basis.uncounted, unit=unit)
         return Verdict(
             focal=focal,
             competitor=competitor,
@@ -135,7 +138,7 @@ class Verdicts:
 
     @cached_property
     def _candidates(self) -> list[Row]:
-        return self._rows.overall(self.basis.quantity)
+        return [*self._rows.overall(self.basis.quantity), *self._rows.overall(self.basis.uncounted)]
 
     @cached_property
     def _trusted(self) -> dict[Pair, list[Coefficient]]:
@@ -146,7 +149,7 @@ class Verdicts:
 
     @cached_property
     def _others(self) -> dict[str, dict[Pair, list[Coefficient]]]:
-        quantities = (PUBLISHED, self.basis.percent, self.basis.suggestion)
+        quantities = (PUBLISHED, self.basis.percent, self.basis.uncounted, self.basis.suggestion)
         return {quantity: by_pair(self._rows.overall(quantity)) for quantity in quantities}
 
     @cached_property

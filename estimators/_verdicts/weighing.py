@@ -12,7 +12,7 @@ from estimators._verdicts.names import members
 from estimators._verdicts.pair import Finding, Verdict
 from estimators._verdicts.verdict import HypothesisTest, Pair, Verdicts, corrected, n_tests
 from estimators.method import Method
-from estimators.result import Result
+from estimators.result import Note, Result
 
 CENSUS_SHARE = 0.2
 """Beside an experiment, which keeps its whole error rate, the censuses get this share of one."""
@@ -25,6 +25,15 @@ class Source:
     name: str
     result: Result
     verdicts: Verdicts
+
+    @property
+    def assumed(self) -> list[Note]:
+        """What it took the experiment to be, if nobody said."""
+        return [note for note in self.result.notes if note.code == self.verdicts.basis.assumption]
+
+    @property
+    def is_declared(self) -> bool:
+        return bool(self.verdicts.basis.assumption) and not self.assumed
 
     @property
     def called(self) -> str:
@@ -48,12 +57,17 @@ class Weighed:
     def deciding(self) -> MethodVerdict:
         """An experiment that made a test, whatever it found; else the census that says most.
 
-        The census methods look at different things, so that one which finds nothing does not refute another.
+        The census methods look at different things, so that one which finds nothing does not refute another. Where
+        they all find nothing, an experiment with no replicates still has its difference to show.
         """
         experiments = [each for each in self.methods if each.verdict.basis.experimental and each.verdict.tested]
         return min(
             experiments or self.methods,
-            key=lambda each: (_informativeness(each.verdict.finding), not each.verdict.tested),
+            key=lambda each: (
+                _informativeness(each.verdict.finding),
+                not each.verdict.is_unreplicated,
+                not each.verdict.tested,
+            ),
         )
 
     @property

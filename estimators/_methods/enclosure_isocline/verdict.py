@@ -13,6 +13,7 @@ def basis(options: Mapping[str, Any], study: Study | None) -> Basis:
     return Basis(
         name=TITLE,
         rank=Rank.ENCLOSURE,
+        counted="activity",
         measures="how much activity moves out of the plot with more of the competitor",
         unit="units of activity per unit of the competitor's",
         bias="nights on which the plots hardly differed give wild slopes, and nights in one pair are not independent",

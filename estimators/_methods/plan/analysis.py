@@ -12,7 +12,7 @@ from estimators._methods.plan import pages, wording
 from estimators._methods.plan.community import COMPETITOR, FOCAL, MECHANISMS, OTHERS, Community
 from estimators._methods.plan.design import CENSUS, REMOVAL, Plan, grid_of
 from estimators._methods.plan.forecast import Forecast, forecasts
-from estimators._methods.plan.pilot import fitted, plan_of, undisturbed
+from estimators._methods.plan.pilot import fitted, plan_of, unmanipulated
 from estimators._methods.plan.summaries import Summary
 from estimators._methods.plan.wording import Subject
 from estimators._output.estimates import Estimate, estimate_table
@@ -50,7 +50,7 @@ def plan(
     community = _guessed(study if pilot else None, options)
     summaries: list[Summary] = []
     if pilot:
-        natural, groups = _with_bystanders(undisturbed(study)), [list(focal), list(competitors)]
+        natural, groups = _with_bystanders(unmanipulated(study)), [list(focal), list(competitors)]
         rest = ~natural.captures["species"].isin([*focal, *competitors])
         if natural.captures["count"][rest].sum() > _LEAST_OTHERS * natural.captures["count"].sum():
             groups.append(list(natural.captures["species"][rest].unique()))

@@ -11,12 +11,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from estimators._data.removals import removals
-from estimators._data.treatment_names import evident_controls
 from estimators._methods.plan.community import Community
 from estimators._methods.plan.design import CENSUS, REMOVAL, Plan, grid_of
 from estimators._methods.plan.summaries import Summary, positions, summarise
 from estimators._simulation.individuals import Species
+from estimators._study.experiment import Experiment, treated_visits
+from estimators._study.proposal import experiments
 from estimators.study import Study
 
 _STEPS = 7
@@ -26,14 +26,18 @@ _VARIANCE_GAIN = 0.7  # about how much of a variance of log density shows in the
 _WIDEST_RANGE = 4  # σ, in spacings
 
 
-def undisturbed(study: Study) -> Study:
-    """Without the sites from which a species was being removed."""
-    treated = [name for removal in removals(study) for name in removal.treatments]
-    if not treated:
-        return study
-    controls = evident_controls(study.treatments, (), study.species)
-    baseline = study.units["session"].isin(removals(study)[0].baseline)
-    return study._subset((study.units["treatment"].isin(controls) | baseline).to_numpy())
+def unmanipulated(study: Study) -> Study:
+    """Without the sites from which a species was being removed. Their sessions before that still serve."""
+    for experiment in experiments(study)[:1]:
+        kept = experiment.includes(study.units) & ~experiment.levels(study.units).any(axis=1)
+        return study._subset(kept)
+    return study
+
+
+def _baseline(study: Study, experiment: Experiment) -> tuple[str, ...]:
+    visits = treated_visits(study)
+    treated = experiment.levels(visits).any(axis=1) & experiment.includes(visits)
+    return experiment.sessions[: experiment.time(visits)[treated].min()]
 
 
 def plan_of(study: Study, guess: Plan) -> Plan:
@@ -63,8 +67,8 @@ def plan_of(study: Study, guess: Plan) -> Plan:
         spacing=spacing,
         traps=min(max(round(effort / stations / nights), 1), 4) if effort > 0 else 1,
     )
-    for removal in removals(study)[:1]:
-        before = len(removal.baseline)
+    for experiment in experiments(study)[:1]:
+        before = len(_baseline(study, experiment))
         plan = replace(plan, kind=REMOVAL, before=before, sessions=plan.sessions - before)
     return plan
 

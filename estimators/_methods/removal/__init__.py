@@ -16,13 +16,16 @@ from estimators._methods.removal.analysis import removal
 from estimators._methods.removal.comparison import QUANTITIES
 from estimators._methods.removal.design import missing_design
 from estimators._methods.removal.verdict import TITLE, basis
+from estimators._study.proposal import competitors
 from estimators.method import Kind, Method, Option
 
 _REMOVED = replace(
     COMPETITORS,
     label="Species removed",
     help="The species that was taken out or fenced out. Several that were removed together are added up.",
-    automatic="Those that are plainly scarcer on treated sites",
+    choices=lambda study: tuple(dict.fromkeys([*study.species, *(n for c in competitors(study) for n in c.species)])),
+    automatic="As in your experiment",
+    advanced=True,
 )
 _TREATED = Option(
     "treated",
@@ -30,7 +33,8 @@ _TREATED = Option(
     "Removal treatment",
     "The treatment of the sites from which the species was removed.",
     choices=lambda study: study.treatments,
-    automatic="Each other treatment in turn",
+    automatic="As in your experiment",
+    advanced=True,
 )
 _CONTROL = Option(
     "control",
@@ -38,7 +42,8 @@ _CONTROL = Option(
     "Control treatment",
     "The treatment of the sites that were left alone.",
     choices=lambda study: study.treatments,
-    automatic="The one called control",
+    automatic="As in your experiment",
+    advanced=True,
 )
 _BEFORE = Option(
     "before",
@@ -46,7 +51,8 @@ _BEFORE = Option(
     "Sessions before removal",
     "Each site is compared with its own numbers in these sessions, so that richer sites do not pass for an effect.",
     choices=lambda study: study.sessions,
-    automatic="Those that the labels or the catches show",
+    automatic="As in your experiment",
+    advanced=True,
 )
 _UNIT = Option(
     "unit",
@@ -70,7 +76,10 @@ METHOD = Method(
     id="removal",
     title=TITLE,
     question="When one species is removed, do the others increase?",
-    needs="Counts on removal sites and on control sites, at least two of each for a test.",
+    needs=(
+        "Counts on removal sites and on control sites, at least two of each for a test. "
+        "Say what was done under “Your experiment”, in the Habitats tab."
+    ),
     function=removal,
     basis=basis,
     missing=missing_design,
@@ -98,7 +107,7 @@ METHOD = Method(
     references=(
         "Shenbrot, G. and Krasnov, B. 2002. Can interaction coefficients be determined from census data? Testing two "
         "estimation methods with Negev Desert rodents. Oikos 99: 47–58.",
-        "Breslow, N. E. and Clayton, D. G. 1993. Approximate inference in generalized linear mixed models. Journal of "
-        "the American Statistical Association 88: 9–25.",
+        "Wedderburn, R. W. M. 1974. Quasi-likelihood functions, generalized linear models, and the Gauss–Newton "
+        "method. Biometrika 61: 439–447.",
     ),
 )

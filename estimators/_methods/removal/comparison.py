@@ -1,4 +1,4 @@
-"""All that was estimated for one removal against the controls."""
+"""All that was estimated for one factor of an experiment."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -8,15 +8,17 @@ import numpy as np
 import pandas as pd
 
 from estimators._methods.removal.adjusted import Responses
-from estimators._methods.removal.design import Design
-from estimators._methods.removal.experiment import Experiment
+from estimators._methods.removal.arms import Arms
 from estimators._methods.removal.juveniles import Juveniles
 from estimators._methods.removal.published import Effects
 from estimators._methods.removal.ranks import RankTest, mann_whitney, mann_whitney_by_column
 from estimators._output.estimates import Estimate
+from estimators._study.experiment import Contrast, Experiment, Factor
 
 QUANTITIES = {
     "response_percent": "Change on treated sites (%)",
+    "response_per_dose": "Change for each unit of the dose (%)",
+    "release_percent": "Change without the competitor, which was not counted (%)",
     "removal_percent": "Change if all the competitor were gone (%)",
     "competition_adjusted": "Animals gained for each competitor removed",
     "removal_effect": "Difference of mean densities",
@@ -31,17 +33,18 @@ QUANTITIES = {
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Comparison:
-    design: Design
-    focal: list[str]
-    visits: Experiment
-    """Whole sites over the evident periods, for the count model."""
-    responses: Responses
     experiment: Experiment
-    """The chosen units over the chosen periods, for the differences of means and the rank tests."""
+    focal: list[str]
+    visits: Arms
+    """Whole sites."""
+    responses: Responses
+    units: Arms
+    """The chosen units, for the differences of means and the rank tests."""
     effects: Effects
     juveniles: Mapping[str, Juveniles]
+    blocked: bool
     unit: str
-    """Of `experiment`: station or site."""
+    """Of `units`: station or site."""
     density: str
     """What a density is, in words."""
     draws: int
@@ -49,7 +52,19 @@ class Comparison:
 
     @property
     def removed(self) -> str:
-        return self.design.removal.name
+        return self.contrast.name
+
+    @property
+    def contrast(self) -> Contrast:
+        return self.responses.contrast
+
+    @property
+    def factor(self) -> Factor:
+        return self.responses.factor
+
+    @property
+    def is_replicated(self) -> bool:
+        return min(self.visits.site_count(treated=arm) for arm in (True, False)) > 1
 
     @property
     def confidence(self) -> float:
@@ -60,17 +75,26 @@ class Comparison:
         seen = self.effects.means.any()
         return [species for species in self.focal if seen[species]]
 
+    @property
+    def measured(self) -> list[str]:
+        """Those, and the competitor if it was counted."""
+        return [*self.caught, self.removed] if self.contrast.counted else self.caught
+
     def estimates_of(self, species: str, label: str | None = None) -> Iterator[Estimate]:
         """Over all sessions. `label` is the competitor of the estimates that need one only among several removals."""
         pair, sites = {"focal": species, "competitor": self.removed}, self.effects.sites
         own = pair | {"competitor": label}
         if response := self.responses.by_species.get(species):
             yield response.percent.estimate("response_percent", n=response.sites, **own)
-            if species in self.responses.judged:
+            if self.factor.dosed and species != self.removed:
+                yield response.per_dose.estimate("response_per_dose", n=response.sites, **own)
+            if species in self.responses.judged and not self.contrast.counted:
+                yield self.responses.complete_removal(species).estimate("release_percent", n=response.sites, **pair)
+            elif species in self.responses.judged:
                 yield self.responses.complete_removal(species).estimate("removal_percent", n=response.sites, **pair)
                 yield self.responses.competition(species).estimate("competition_adjusted", n=response.sites, **pair)
         yield self.effects.effect(species).estimate("removal_effect", n=sites, **own)
-        if species != self.removed:
+        if self.contrast.counted and species != self.removed:
             yield self.effects.competition(species, self.removed).estimate("competition", n=sites, **pair)
         if young := self.juveniles.get(species):
             for arm, share, aged in zip(("treated", "control"), young.shares, young.aged, strict=True):
@@ -80,16 +104,16 @@ class Comparison:
 
     def rank_tests(self, species: str) -> dict[str, RankTest]:
         """By session, with bootstrap limits."""
-        column, tests = self.experiment.values.columns.get_loc(species), {}
-        for session in self.experiment.sessions:
-            treated, controls = (arm[:, column] for arm in self.experiment.by_arm(session))
+        column, tests = self.units.values.columns.get_loc(species), {}
+        for session in self.units.sessions:
+            treated, controls = (arm[:, column] for arm in self.units.by_arm(session))
             tests[session] = mann_whitney(treated, controls, self.draws, self.confidence, self.seed)
         return tests
 
     def plain_rank_tests(self) -> pd.DataFrame:
         """As estimates with no limits, for the sessions in which a species' densities differed at all."""
-        sessions, species = self.experiment.sessions, self.experiment.values.columns
-        arms = [self.experiment.by_arm(session) for session in sessions]
+        sessions, species = self.units.sessions, self.units.values.columns
+        arms = [self.units.by_arm(session) for session in sessions]
         alike: dict[tuple[int, int], list[int]] = {}
         for at, (treated, controls) in enumerate(arms):
             alike.setdefault((len(treated), len(controls)), []).append(at)

@@ -1,19 +1,14 @@
-"""Which treatments are compared, over which sessions, and which species each removed."""
+"""Which experiment is analysed: the one that was declared, the one that the options give, or one that is evident."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from estimators._data.densities import NO_TRAPPING
-from estimators._data.removals import (
-    Removal,
-    each_treatment,
-    infer_removal,
-    sessions_after,
-    shared_sessions,
-    treated_visits,
-)
-from estimators._data.treatment_names import changes_environment, evident_controls, is_baseline, says_addition
+from estimators._methods.removal.arms import assign
+from estimators._study.evident_removals import Removal, each_treatment, infer_removal
+from estimators._study.experiment import Contrast, Experiment, declared, sessions_after, treated_visits
+from estimators._study.treatment_names import evident_controls, is_baseline
 from estimators._text.words import listed
 from estimators.errors import AnalysisError
 from estimators.study import Study
@@ -21,55 +16,36 @@ from estimators.study import Study
 ENOUGH_SITES = 4
 """In each treatment."""
 _DESIGN_OPTIONS = ("treated", "control", "competitors", "before", "sessions")
-
-
-@dataclass(frozen=True)
-class Periods:
-    before: tuple[str, ...]
-    after: tuple[str, ...]
-    """The sessions after removal in which both treatments were trapped."""
-
-    @property
-    def sessions(self) -> tuple[str, ...]:
-        return (*self.before, *self.after)
-
-
-@dataclass(frozen=True)
-class Design:
-    """One removal against the controls."""
-
-    removal: Removal
-    control: tuple[str, ...]
-    chosen: Periods
-    """As the options give them, for the differences of means."""
-    evident: Periods
-    """With the baseline that the data show where none was chosen, for the count model."""
-
-    def default_unit(self, study: Study) -> str:
-        """Sites are the true replicates, but a rank test of very few of them could never be significant."""
-        units, arms = treated_visits(study), (self.removal.treatments, self.control)
-        later = units["session"].isin(self.chosen.after)
-        sites = [units["site"][later & units["treatment"].isin(names)].nunique() for names in arms]
-        return "site" if min(sites) >= ENOUGH_SITES else "station"
+_DECLARE = "Say what was done under “Your experiment” in the Habitats tab, or in a Treatments sheet."
 
 
 @dataclass(frozen=True)
 class Plan:
-    designs: Sequence[Design]
+    experiments: Sequence[Experiment]
+    """One, or one for each treatment that was taken against the controls by itself."""
     unusable: Sequence[Removal] = ()
     """The treatments that test no species against another."""
     several: bool = False
-    """Whether the treatments were taken one by one from among several."""
+    """Whether every estimate must name its competitor."""
+    from_table: bool = False
+
+    @property
+    def contrasts(self) -> list[tuple[Experiment, Contrast]]:
+        return [(experiment, contrast) for experiment in self.experiments for contrast in experiment.contrasts]
 
 
 def missing_design(study: Study, options: Mapping[str, Any]) -> str | None:
     try:
-        plan = settle_plan(study, **{name: options[name] for name in _DESIGN_OPTIONS})
+        plan = plan_for(study, options)
     except AnalysisError as error:
         return str(error)
-    if all(set(study.species) <= set(design.removal.species) for design in plan.designs):
+    if all(set(study.species) <= set(contrast.species) for _, contrast in plan.contrasts):
         return "It needs counts of another species than the one that was removed."
     return None
+
+
+def plan_for(study: Study, options: Mapping[str, Any]) -> Plan:
+    return settle_plan(study, **{name: options.get(name) for name in _DESIGN_OPTIONS})
 
 
 def settle_plan(
@@ -81,57 +57,74 @@ def settle_plan(
     before: Sequence[str] | None,
     sessions: Sequence[str] | None,
 ) -> Plan:
-    """Fill in what the data make plain, or raise `AnalysisError` saying what to choose."""
+    """Raises `AnalysisError` saying what to declare or choose."""
     if not study.species:
         raise AnalysisError(NO_TRAPPING)
     if len(study.treatments) < 2:
         raise AnalysisError("It needs removal sites and control sites. Give the sites treatments in the Habitats tab.")
-    controls = tuple(control or evident_controls(study.treatments, treated or (), study.species))
-    if not controls:
-        raise AnalysisError(f"Choose the control treatment (control) from {listed(study.treatments)}.")
-    others = tuple(treated or (name for name in study.treatments if name not in controls and not is_baseline(name)))
-    if not others:
-        raise AnalysisError(f"Choose the removal treatment (treated) from {listed(study.treatments)}.")
-    if both := set(others) & set(controls):
-        raise AnalysisError(f"{listed(sorted(both))} cannot be both the removal and the control. Choose one for each.")
     earlier = tuple(filter(set(before or ()).__contains__, study.sessions))
     chosen = list(filter(set(sessions or study.sessions).__contains__, study.sessions))
     if not sessions_after(study.sessions, earlier, chosen):
         raise AnalysisError("No session follows those before removal (before). Leave at least one session after it.")
+    if len(study.experiment) and not (treated or control):
+        plan = _declared(study, competitors, earlier, chosen)
+    else:
+        plan = _from_options(study, treated, control, competitors, earlier, chosen)
+    for experiment in plan.experiments:
+        visits, factors = treated_visits(study), range(len(experiment.factors))
+        if not any(len(assign(experiment, factor, visits, followed=False)) for factor in factors):
+            raise _never_compared(experiment.treatments)
+    return plan
 
-    def design(removal: Removal) -> Design:
-        shared = _compared_sessions(study, chosen, earlier, removal.treatments, controls)
-        evident = Periods(removal.baseline, tuple(sessions_after(study.sessions, removal.baseline, shared)))
-        return Design(removal, controls, Periods(earlier, shared), evident)
+
+def _declared(study: Study, competitors: Sequence[str] | None, before: Sequence[str], chosen: Sequence[str]) -> Plan:
+    experiment = Experiment.of(study, declared(study), before=before, sessions=chosen)
+    if not experiment.factors:
+        raise AnalysisError(f"Nothing was removed, added or changed at these sites in these sessions. {_DECLARE}")
+    wanted = tuple(each for each in experiment.contrasts if not competitors or set(competitors) & set(each.species))
+    if not wanted:
+        done = listed(factor.name for factor in experiment.factors)
+        raise AnalysisError(f"Your experiment changed {done}, and not {listed(competitors or ())} (competitors).")
+    return Plan([replace(experiment, contrasts=wanted)], several=True, from_table=True)
+
+
+def _from_options(
+    study: Study,
+    treated: Sequence[str] | None,
+    control: Sequence[str] | None,
+    competitors: Sequence[str] | None,
+    before: Sequence[str],
+    chosen: Sequence[str],
+) -> Plan:
+    controls = tuple(control or evident_controls(study.treatments, treated or (), study.species))
+    if not controls:
+        raise AnalysisError(f"It is not known which of {listed(study.treatments)} is the control (control). {_DECLARE}")
+    others = tuple(treated or (name for name in study.treatments if name not in controls and not is_baseline(name)))
+    if not others:
+        raise AnalysisError(f"It is not known which of {listed(study.treatments)} is the removal (treated). {_DECLARE}")
+    if both := set(others) & set(controls):
+        raise AnalysisError(f"{listed(sorted(both))} cannot be both the removal and the control. Choose one for each.")
 
     if treated or len(others) == 1:
-        # A lone treatment is the removal, unless its name says that it is something else.
-        title = " ".join(others)
-        declared = bool(treated) or not (changes_environment(title) or says_addition(title))
-        only = design(infer_removal(study, others, controls, competitors, earlier, chosen, declared=declared))
-        if not only.removal.species:
-            raise AnalysisError(
-                f"Choose the species that was removed (competitors): the data do not show that {listed(others)} "
-                "removed any."
-            )
-        return Plan([only])
-    found = each_treatment(study, controls, earlier, chosen)
+        only = infer_removal(study, others, controls, competitors, before, chosen)
+        if not only.compared:
+            raise _never_compared([*others, *controls])
+        if not only.species:
+            raise AnalysisError(f"It is not known which species “{listed(others)}” removed (competitors). {_DECLARE}")
+        return Plan([only.experiment(study, controls, chosen)])
+    found = each_treatment(study, controls, before, chosen)
     usable = [each for each in found if each.responders and set(each.species) & set(competitors or study.species)]
     if not usable:
         raise AnalysisError(
-            f"Choose the removal treatment (treated) from {listed(others)}, and the species removed (competitors): "
-            f"the data do not show that any of them removed {listed(competitors) if competitors else 'a species'}."
+            f"It is not known which of {listed(others)} (treated) removed "
+            f"{listed(competitors) if competitors else 'which species'} (competitors). {_DECLARE}"
         )
-    return Plan([design(each) for each in usable], [each for each in found if not each.responders], several=True)
+    experiments = [each.experiment(study, controls, chosen) for each in usable]
+    return Plan(experiments, [each for each in found if not each.responders], several=True)
 
 
-def _compared_sessions(
-    study: Study, chosen: Sequence[str], before: Sequence[str], treated: Sequence[str], control: Sequence[str]
-) -> tuple[str, ...]:
-    later = sessions_after(study.sessions, before, chosen)
-    if after := shared_sessions(treated_visits(study), treated, control, later):
-        return tuple(after)
-    raise AnalysisError(
-        f"{listed([*treated, *control])} were never trapped in the same session, so a removal cannot be told from "
-        "a change over time. Choose other treatments or sessions."
+def _never_compared(treatments: Sequence[str]) -> AnalysisError:
+    return AnalysisError(
+        f"Sites with and without the treatment ({listed(treatments)}) were never trapped in the same session, so its "
+        "effect cannot be told from a change over time. Choose other treatments or sessions."
     )

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimators._data.removals import arms
 from estimators._methods.removal.adjusted import inference
-from estimators._methods.removal.count_model import Cells, RateRatio, Totals, rate_ratios
-from estimators._methods.removal.design import Design
+from estimators._methods.removal.arms import Arms
 from estimators._stats.inference import Inference
+from estimators._stats.rate_ratios import Cells, RateRatio, Totals, rate_ratios
 from estimators._study.animals import COUNTED_BEFORE
 from estimators.study import Study
 
+_VISIT = ["session", "site", "treatment"]
 _FEWEST_JUVENILES = 5  # for a test
 
 
@@ -40,7 +40,7 @@ class Juveniles:
         return Inference(value, p=math.erfc(math.sqrt(total * value / 2)))
 
 
-def juvenile_shares(study: Study, design: Design, species: list[str], confidence: float) -> dict[str, Juveniles]:
+def juvenile_shares(study: Study, arms: Arms, species: list[str], confidence: float) -> dict[str, Juveniles]:
     """For each species with young and older animals, and with some of known age in each arm.
 
     An animal counts once in a visit. Where the sheet marks only the young, the unmarked are taken as older.
@@ -49,17 +49,17 @@ def juvenile_shares(study: Study, design: Design, species: list[str], confidence
     if not species or not (captures["age"] == "juvenile").any():
         return {}
     only_young = not (captures["age"] == "adult").any()
-    records = study.units[["session", "site", "treatment"]].iloc[captures["unit"]].reset_index(drop=True)
+    records = study.units[_VISIT].iloc[captures["unit"]].reset_index(drop=True)
     records = records.join(captures[["species", "age", "count"]].reset_index(drop=True))
     records["animal"] = study._identity.animal
-    records["arm"] = arms(records, design.removal.treatments, design.control, (), design.evident.after)
-    records = records[records["arm"].notna() & records["species"].isin(species) & ((records["age"] != "") | only_young)]
+    records = records[records["species"].isin(species) & ((records["age"] != "") | only_young)]
+    records = records.merge(arms.units.loc[arms.units["after"], [*_VISIT, "treated"]], on=_VISIT)
     records = records.assign(young=records["age"] == "juvenile").sort_values("young", ascending=False, kind="stable")
     seen = records.duplicated(["session", "site", "animal"]) & (records["animal"] >= 0)
     records = records[~seen & (records["animal"] != COUNTED_BEFORE)]
     if records.empty:
         return {}
-    places, place = np.unique(2 * records["site"].cat.codes.astype(int) + records["arm"], return_inverse=True)
+    places, place = np.unique(2 * pd.factorize(records["site"])[0] + records["treated"], return_inverse=True)
     counts = np.zeros((len(species), len(places), 2))
     cell = pd.Index(species).get_indexer(records["species"]), place, records["young"].to_numpy(int)
     np.add.at(counts, cell, records["count"].to_numpy())
@@ -76,8 +76,8 @@ def _compared(tables: Mapping[str, np.ndarray], treated: np.ndarray, confidence:
         for name, (here, there) in by_arm.items()
         if here.any() and there.any() and (here + there).all()
     }
-    ratios = rate_ratios(Cells(site, young, treated[site] & (young == 1), ones), catches, site_effects=True)
-    return {name: _juveniles(*by_arm[name], ratio, confidence) for name, ratio in ratios.items()}
+    ratios = rate_ratios(Cells(young, (treated[site] * young)[:, None], site, site, ones), catches)
+    return {name: _juveniles(*by_arm[name], ratio, confidence) for (name, _), ratio in ratios.items()}
 
 
 def _juveniles(here: np.ndarray, there: np.ndarray, ratio: RateRatio, confidence: float) -> Juveniles:

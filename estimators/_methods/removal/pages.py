@@ -9,12 +9,13 @@ import pandas as pd
 from estimators._methods.removal import figures, wording
 from estimators._methods.removal.comparison import QUANTITIES, Comparison
 from estimators._output.estimates import estimate_table, readable
+from estimators._output.limits import VAGUE_PERCENT, is_vague
 from estimators._stats.inference import Inference
 from estimators._text.words import counted, listed
 from estimators._verdicts.names import Names
 from estimators._verdicts.pair import Finding, Verdict
 from estimators._verdicts.verdict import Verdicts
-from estimators.result import Action, Page, Selector, Table, View
+from estimators.result import Page, Selector, Table, View
 
 _MOST_HIGHLIGHTS = 5
 
@@ -22,7 +23,7 @@ _MOST_HIGHLIGHTS = 5
 def views(comparisons: Sequence[Comparison], verdicts: Verdicts, names: Names) -> list[View]:
     pages, first = _Pages({each.removed: each for each in comparisons}, verdicts, names), comparisons[0]
     caught = list(dict.fromkeys(name for each in comparisons for name in each.caught))
-    removal = [Selector("competitor", "Removed", list(pages.by_removed))] if len(comparisons) > 1 else []
+    removal = [Selector("competitor", "Treatment", list(pages.by_removed))] if len(comparisons) > 1 else []
     effects = [pair for pair, verdict in verdicts.by_pair.items() if verdict.finding.is_effect]
     pairs = sorted(effects, key=lambda pair: (pair[1] != first.removed, caught.index(pair[0])))
     pairs = pairs or [(name, first.removed) for name in first.caught]
@@ -33,21 +34,23 @@ def views(comparisons: Sequence[Comparison], verdicts: Verdicts, names: Names) -
     if caught:
         selectors = [Selector("focal", "Species", caught, pairs[0][0] if pairs else None), *removal]
         found.append(View("response", "Response", pages.response, selectors, highlights=highlights))
-    selectors = [Selector("focal", "Species", list(dict.fromkeys([*caught, *pages.by_removed]))), *removal]
-    printed = [*highlights[:1], {"focal": first.removed}]
+    if not (measured := list(dict.fromkeys([*caught, *(name for each in comparisons for name in each.measured)]))):
+        return found
+    selectors = [Selector("focal", "Species", measured), *removal]
+    printed = [*highlights[:1], *({"focal": name} for name in first.measured[-1:])]
     return [*found, View("ranks", "Session by session", pages.ranks, selectors, highlights=printed)]
 
 
 def data(comparisons: Sequence[Comparison]) -> pd.DataFrame:
     tables = []
     for each in comparisons:
-        units = each.experiment.units
+        units = each.units.units
         labels = units.drop(columns=["trap_nights", "after", "treated"]).rename(columns=str.capitalize)
         if len(comparisons) > 1:
             labels.insert(0, "Removed", each.removed)
         labels["Group"] = units["treated"].map({True: "Treated", False: "Control"})
-        labels["Period"] = units["after"].map({True: "After", False: "Before"})
-        tables.append(labels.join(each.experiment.values.add_suffix(f" ({_density_of_unit(each)})")))
+        labels["Period"] = units["after"].map({True: "In force", False: "Not in force"})
+        tables.append(labels.join(each.units.values.add_suffix(f" ({_density_of_unit(each)})")))
     return pd.concat(tables, ignore_index=True)
 
 
@@ -77,11 +80,14 @@ class _Pages:
         if unsure := [f"{names(name)} ({wording.signed_percent(change.value)})" for name, change in changes.items()]:
             reading.append(f"The change in {listed(unsure)} is significant alone, but among so many could be chance.")
         clear = {name: verdict.finding is not Finding.UNKNOWN for name, verdict in tested.items()}
+        if not clear:  # a factor that gives no verdicts still has its estimates
+            clear = {
+                name: False for name, found in each.responses.by_species.items() if name in verdicts and not found.rare
+            }
         caption = "The change on treated sites, from the count model. The corrected p allows for all the tests made."
         return Page(
             title=f"The {wording.title(each, names)}",
             reading=reading,
-            actions=self._actions(each),
             figures=[figures.responses(clear, each, names, self.choice(each.removed))] if clear else [],
             tables=[Table("Responses", pd.DataFrame(rows), caption)] if rows else [],
         )
@@ -89,7 +95,9 @@ class _Pages:
     def _row(self, comparison: Comparison, species: str, verdict: Verdict | None) -> dict[str, object]:
         response = comparison.responses.by_species.get(species)
         change = response.percent if response else Inference(nan)
-        without = "Also kept out" if species in comparison.design.removal.shut_out else "No verdict"
+        if is_vague(change.value, change.high):
+            change = Inference(nan, p=change.p)
+        without = "Also kept out" if species in comparison.contrast.shut_out else "No verdict"
         return {
             "Species": self.names(species),
             "Verdict": verdict.label if verdict else without,
@@ -105,21 +113,24 @@ class _Pages:
         title = f"Response of {names(focal)} to the {wording.title(each, names)}"
         if focal not in each.caught:
             return self._nothing(title, focal, each)
-        estimates = estimate_table("removal", [*each.estimates_of(focal), *each.estimates_of(each.removed)])
-        means = each.effects.means[[focal, each.removed]].T
+        shown = [name for name in each.measured if name in (focal, each.removed)]
+        estimates = estimate_table("removal", [row for name in shown for row in each.estimates_of(name)])
+        vague = estimates["quantity"].str.contains("percent") & (estimates[["value", "high"]] > VAGUE_PERCENT).any(
+            axis=1
+        )
+        estimates.loc[vague, ["value", "se", "high"]] = nan
+        means = each.effects.means[shown].T
         means.columns = [
-            ("Treated" if treated else "Control") + (", after" if after else ", before") for after, treated in means
+            ("Treated" if treated else "Control") + ("" if after else ", untreated sessions")
+            for after, treated in means
         ]
         caption = (
             "The verdict rests on the count model, which gives the percentages and the animals gained. The differences "
             f"of means ({_density_of_unit(each)}) are Shenbrot and Krasnov's method."
         )
-        if each.visits.periods.before != each.experiment.periods.before:
-            caption += " They use only the sessions before removal that you choose."
         return Page(
             title=title,
             reading=wording.reading(focal, each, self.verdicts, names),
-            actions=self._actions(each),
             figures=[figure for name in (focal, each.removed) for figure in figures.through_time(name, each, names)],
             tables=[
                 Table("Estimates", readable(estimates, QUANTITIES, omit=["competitor"]), caption),
@@ -128,32 +139,23 @@ class _Pages:
         )
 
     def _nothing(self, title: str, focal: str, comparison: Comparison) -> Page:
-        removal = comparison.design.removal
+        removal = comparison.contrast
         if focal in removal.species or focal in self.by_removed:
             reason = "is itself a removed species"
         else:
             reason = "was never caught on these sites"
         return Page(title=title, reading=[f"{self.names(focal)} {reason}, so there is no response to measure."])
 
-    def _actions(self, comparison: Comparison) -> list[Action]:
-        """Offer the baseline that the data show, so that the differences of means can use it too."""
-        design, before = comparison.design, comparison.visits.periods.before
-        if design.chosen.before or not before:
-            return []
-        options = {"competitors": design.removal.species, "treated": design.removal.treatments}
-        options |= {"control": design.control, "before": before, "sessions": design.evident.sessions}
-        return [Action("Use the sessions before removal in the differences of means too", "removal", options)]
-
     def ranks(self, focal: str, competitor: str | None = None) -> Page:
         each = self._chosen(
             focal if focal in self.by_removed and focal not in self._chosen(competitor).caught else competitor
         )
         title, unit = f"Mann–Whitney tests of {self.names(focal)}", each.unit
-        if focal not in (*each.caught, each.removed):
+        if focal not in each.measured:
             return self._nothing(title, focal, each)
-        tests, before = each.rank_tests(focal), each.experiment.periods.before
+        tests, before = each.rank_tests(focal), each.units.before
         rows = [
-            [session, "Before" if session in before else "After", test.treated, test.controls]
+            [session, "Not in force" if session in before else "In force", test.treated, test.controls]
             + [value for part in (test.u, test.z, test.p) for value in (part.value, part.low, part.high)]
             for session, test in tests.items()
         ]

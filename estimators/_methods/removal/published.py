@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from estimators._methods.removal.experiment import Experiment
+from estimators._methods.removal.arms import Arms
 from estimators._stats.groups import group_sums
 from estimators._stats.inference import Inference, t_critical
 
@@ -74,8 +74,8 @@ class Effects:
         return Inference(value, se, (-cross - root) / square, (-cross + root) / square, p)
 
 
-def estimate_effects(experiment: Experiment, confidence: float) -> Effects:
-    units, values = experiment.units, experiment.values
+def estimate_effects(arms: Arms, confidence: float) -> Effects:
+    units, values = arms.units, arms.values
     cell, site = units.groupby(["after", "treated"]).ngroup().to_numpy(), pd.factorize(units["site"])[0]
     means = values.groupby([units["after"], units["treated"]]).mean()
     signs = np.array([1 if after == treated else -1 for after, treated in means.index])
@@ -85,7 +85,7 @@ def estimate_effects(experiment: Experiment, confidence: float) -> Effects:
         sums = group_sums(site * len(signs) + cell, np.nan_to_num(table.to_numpy(dtype=float)), sites * len(signs))
         return sums.reshape(sites, len(signs), -1)
 
-    sizes, sums, noise = (by_site_and_cell(table) for table in (values.notna(), values, experiment.noise))
+    sizes, sums, noise = (by_site_and_cell(table) for table in (values.notna(), values, arms.noise))
     totals = sizes.sum(axis=0)
     replicated = (sizes < totals).all(axis=(0, 1))
     # Whatever the counts were divided by, (Σ density)²/Σ counting variance is about the number of animals.

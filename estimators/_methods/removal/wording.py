@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 from estimators._methods.removal.comparison import Comparison
 from estimators._methods.removal.juveniles import Juveniles
+from estimators._output.limits import VAGUE_PERCENT, is_vague
 from estimators._stats.inference import Inference
+from estimators._study.experiment import Act
 from estimators._text.words import counted, listed, number, p_value
 from estimators._verdicts.names import Names
-from estimators._verdicts.pair import Finding
+from estimators._verdicts.pair import NO_REPLICATES, Finding
 from estimators._verdicts.verdict import Verdicts
 
 
@@ -19,13 +21,20 @@ def summary(comparisons: Sequence[Comparison], verdicts: Verdicts, names: Names)
 
 
 def title(comparison: Comparison, names: Names) -> str:
-    return f"{'addition' if comparison.design.removal.added else 'removal'} of {names(comparison.removed)}"
+    if comparison.factor.act is Act.OTHER:
+        return f"treatment “{comparison.removed}”"
+    return f"{'addition' if _is_addition(comparison) else 'removal'} of {names(comparison.removed)}"
 
 
 def where(comparison: Comparison, names: Names) -> str:
-    removal = comparison.design.removal
-    verb = "were" if len(removal.species) > 1 else "was"
-    return f"{names(removal.name)} {verb} {'added' if removal.added else 'removed'}"
+    if comparison.factor.act is Act.OTHER:
+        return f"the {title(comparison, names)} was in force"
+    verb = "were" if names.is_plural(comparison.removed) else "was"
+    return f"{names(comparison.removed)} {verb} {comparison.factor.act}"
+
+
+def _is_addition(comparison: Comparison) -> bool:
+    return comparison.factor.act is Act.ADDED
 
 
 def tally(comparison: Comparison, verdicts: Verdicts, names: Names) -> str:
@@ -35,42 +44,56 @@ def tally(comparison: Comparison, verdicts: Verdicts, names: Names) -> str:
         return f"No species but {names(comparison.removed)} was {lack}, so no response can be measured."
     if obstacle := _no_test(comparison, names):
         return obstacle
+    if not comparison.is_replicated:
+        return _differences(comparison, names)
     found = {name: verdicts.of(name, comparison.removed) for name in comparison.responses.judged}
     tested = {name: verdict.finding for name, verdict in found.items() if verdict.tested and not verdict.unjudged}
     if not tested:
         lack = "animals" if comparison.effects.testable else "sites"
         return f"There are too few {lack} to test any response to the {title(comparison, names)}."
-    harmed, helped = ("fell", "rose") if comparison.design.removal.added else ("rose", "fell")
+    harmed, helped = ("fell", "rose") if _is_addition(comparison) else ("rose", "fell")
     verbs = {Finding.HARM: harmed, Finding.BENEFIT: helped, Finding.SMALL: "changed little, if at all"}
     groups = {verb: [names(name) for name in tested if tested[name] is finding] for finding, verb in verbs.items()}
     changes = [f"{listed(group)} {verb}" for verb, group in groups.items() if group]
     return f"Where {where(comparison, names)}, {'; '.join(changes) or 'no other species changed clearly'}."
 
 
+def _differences(comparison: Comparison, names: Names) -> str:
+    found = {name: comparison.responses.by_species[name].percent for name in comparison.responses.judged}
+    changes = listed(f"{names(name)} differed by {_percent(change)}" for name, change in found.items())
+    return f"Where {where(comparison, names)}, {changes or 'no species could be compared'}. {NO_REPLICATES}"
+
+
 def reading(focal: str, comparison: Comparison, verdicts: Verdicts, names: Names) -> list[str]:
     """The answer for one species, then the figures behind it."""
     response = comparison.responses.by_species.get(focal)
     if response is None:
-        return [f"{names(focal)} was too rare after the {title(comparison, names)} for any response to be measured."]
+        return [
+            f"No response of {names(focal)} to the {title(comparison, names)} can be measured: it was not caught at "
+            "both treated and control sites, or not at both times."
+        ]
     verdict, detail = verdicts.of(focal, comparison.removed), []
-    past = " and with each site's own past" if response.within_sites else ""
-    detail.append(f"Compared with the controls{past}, {names(focal)} changed by {_percent(response.percent)}.")
-    if focal in comparison.responses.judged:
+    past = " and with each site's untreated sessions" if response.within_sites else ""
+    what = f"the {verdict.basis.counted} of {names(focal)}"
+    detail.append(f"Compared with the controls{past}, {what} changed by {_percent(response.percent)}.")
+    if comparison.factor.dosed:
+        each = f"{number(response.per_dose.value, 2)}%"
+        detail.append(f"That is at the mean dose of {number(response.dose)}, and makes {each} for each unit.")
+    if focal in comparison.responses.judged and comparison.contrast.counted:
         gain, share = comparison.responses.competition(focal), f"{comparison.responses.share_removed:.0%}"
         limits = "" if math.isnan(gain.p) else f" ({_limits(gain)})"
-        if comparison.design.removal.added:
+        if _is_addition(comparison):
             lowered = f"The competitor was {share} scarcer where none were added"
         else:
             lowered = f"The treatment took away {share} of the competitor"
         gained = number(gain.value, 2)
-        detail.append(f"{lowered}, so the gain for each animal fewer is {gained}{limits}: the competition coefficient.")
-        if verdict.finding.is_effect:
-            complete = comparison.responses.complete_removal(focal).value
-            detail.append(
-                f"Scaled up to a complete removal, as in the answer, the change is {signed_percent(complete)}."
-            )
-        if verdict.finding is Finding.UNKNOWN and verdict.tested:
-            detail.append(verdict.hint or "Competition is neither shown nor ruled out.")
+        detail.append(f"{lowered}, so the gain for each one fewer is {gained}{limits}: the competition coefficient.")
+        complete = comparison.responses.complete_removal(focal)
+        if verdict.finding.is_effect and not (_is_addition(comparison) or is_vague(complete.value, complete.high)):
+            scaled = signed_percent(complete.value)
+            detail.append(f"Scaled up to a complete removal, as in the answer, the change is {scaled}.")
+    if verdict.finding is Finding.UNKNOWN and verdict.tested:
+        detail.append(verdict.hint or "Competition is neither shown nor ruled out.")
     if abs(response.freed_traps) >= math.log(1.05):
         detail.append(
             f"A further {signed_percent(100 * math.expm1(response.freed_traps))} in the catch is put down to the "
@@ -83,11 +106,12 @@ def reading(focal: str, comparison: Comparison, verdicts: Verdicts, names: Names
 
 
 def _no_test(comparison: Comparison, names: Names) -> str:
-    removal = comparison.design.removal
+    if comparison.factor.act is Act.OTHER:
+        return f"The {title(comparison, names)} is no competitor, so its effects are estimated, and given no verdict."
     if not comparison.responses.worked:
-        change = "raise" if removal.added else "reduce"
-        return f"The treatment did not {change} {names(removal.name)} by much, so it says nothing of competition."
-    if removal.indiscriminate:
+        change = "raise" if _is_addition(comparison) else "reduce"
+        return f"The treatment did not {change} {names(comparison.removed)} by much, so it says nothing of competition."
+    if comparison.contrast.indiscriminate:
         return "The treatment kept out most of the common species, so it cannot show how one affects another."
     return ""
 
@@ -95,11 +119,13 @@ def _no_test(comparison: Comparison, names: Names) -> str:
 def _headline(focal: str, comparison: Comparison, verdicts: Verdicts, names: Names) -> str:
     if obstacle := _no_test(comparison, names):
         return obstacle
-    if focal in comparison.design.removal.shut_out:
+    if focal in comparison.contrast.shut_out:
         return f"The treatment seems to have kept out {names(focal)} too, so it gives no verdict on that species."
     verdict, response = verdicts.of(focal, comparison.removed), comparison.responses.by_species[focal]
     if verdict.unjudged or verdict.finding is Finding.SMALL:
         return verdict.headline
+    if verdict.is_unreplicated:
+        return verdict.figures
     if not verdict.tested:
         lack = f"{names(focal)} was too rare" if response.rare else "The sites are too few"
         return f"{lack} for a test of the {title(comparison, names)}."
@@ -126,6 +152,12 @@ def signed_percent(value: float) -> str:
 
 
 def _percent(change: Inference) -> str:
+    if is_vague(change.value, change.high):
+        return (
+            f"at least {signed_percent(change.low)}"
+            if 0 < change.low < VAGUE_PERCENT
+            else "too uncertain an amount to state"
+        )
     if math.isnan(change.p):
         return signed_percent(change.value)
     limits = f"{signed_percent(change.low)} to {signed_percent(change.high)}"
@@ -140,21 +172,22 @@ def description(comparisons: Sequence[Comparison], traps: bool, names: Names) ->
     """A methods paragraph, in standard terms."""
     first, sentences = comparisons[0], []
     for each in comparisons:
-        removal, visits = each.design.removal, each.visits
-        before = f", after {counted(len(visits.periods.before), 'baseline session')}" if visits.periods.before else ""
+        visits = each.visits
+        before = f", and {len(visits.before):,} in which neither was treated" if visits.before else ""
         sentences.append(
             f"{counted(visits.site_count(treated=True), 'site')} where {where(each, names)} "
-            f"({listed(removal.treatments)}) and {counted(visits.site_count(treated=False), 'control site')} were "
-            f"compared over {counted(len(visits.periods.after), 'session')}{before}."
+            f"({listed(each.factor.treatments)}) and {counted(visits.site_count(treated=False), 'control site')} were "
+            f"compared over {counted(len(visits.sessions) - len(visits.before), 'session')}{before}."
         )
         if switched := visits.sites_in_both_arms:
             sentences.append(f"{counted(switched, 'site')} had both treatments, and counted in both groups.")
     within = any(response.within_sites for each in comparisons for response in each.responses.by_species.values())
     freed = " The offset allowed for traps filled by other animals." if traps else ""
+    place = "site, " if within else "block, " if first.blocked else ""
     return (
-        f"{' '.join(sentences)} Each species' {first.density} were analysed with a log-linear Poisson mixed model "
-        f"(penalised quasi-likelihood; Breslow and Clayton 1993) with {'site, ' if within else ''}session and "
-        f"treatment effects and a random effect of site by period.{freed} Sites were the replicates in t tests and "
+        f"{' '.join(sentences)} Each species' {first.density} were analysed with a log-linear quasi-likelihood model "
+        f"(Wedderburn 1974), with a variance proportional to the mean to the power 1.5, and {place}session and "
+        f"treatment effects.{freed} Sites were the replicates in t tests and "
         f"{first.confidence * 100:g}% intervals. Differences of means and Mann–Whitney tests of {first.unit}s in each "
         f"session ({first.draws:,} bootstrap resamples, seed {first.seed}) follow Shenbrot and Krasnov (2002)."
     )

@@ -32,7 +32,7 @@ def dynamic(study: Study, *, progress: Progress, series_site: str | None, **shar
         progress(done / (len(steps) + 1) / 2, "Fitting the regressions")
         blocks += fitted.blocks()
         unstable += fitted.unstable(request.confidence)
-    if request.adjusted and len(panel.snapshots) >= adjusted.FEWEST_SESSIONS:
+    if request.adjusted and len(request.adjusted_panel.snapshots) >= adjusted.FEWEST_SESSIONS:
         blocks += adjusted.Adjustment(request).blocks(second_half(progress))
     series = Series(request)
     if series_site := series_site or (study.sites[0] if len(study.sites) == 1 else None):

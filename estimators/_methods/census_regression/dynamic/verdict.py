@@ -7,6 +7,7 @@ from typing import Any
 
 from estimators._methods.census_regression.dynamic import adjusted, published
 from estimators._methods.census_regression.shared.design import Design
+from estimators._study.proposal import undisturbed
 from estimators._verdicts.basis import Basis, Rank
 from estimators.study import Study
 
@@ -29,7 +30,7 @@ _BASIS = Basis(
 def basis(options: Mapping[str, Any], study: Study | None) -> Basis:
     if study is None:
         return _BASIS
-    design = Design(study, options)
+    design = Design(undisturbed(study), options)
     known = well_followed(design)
     return replace(_BASIS, remedy=_remedy(design), directed=len(known) > 1, undirected=frozenset(study.species) - known)
 

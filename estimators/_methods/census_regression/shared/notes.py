@@ -8,6 +8,7 @@ import pandas as pd
 
 from estimators._methods.census_regression.shared.results import Results
 from estimators._methods.census_regression.shared.wording import neighbourhood_described
+from estimators._study.notes import manipulated_notes
 from estimators._text.words import counted, listed
 from estimators._verdicts.basis import ADJUSTED, PUBLISHED
 from estimators.result import Level, Note
@@ -33,6 +34,7 @@ def shared_notes(results: Results, fewest_places: int) -> Iterator[Note]:
     if len(thin) < len(results.sessions):
         yield from _rare_species(results)
     if results.request.adjusted and len(results.estimates):
+        yield from manipulated_notes(panel.study)
         yield from _adjustment(results)
 
 

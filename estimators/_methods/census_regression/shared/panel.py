@@ -107,7 +107,7 @@ class Panel:
     def density_unit(self) -> str:
         if self.scale.estimated:
             return self.scale.unit
-        return f"{'density' if self.study.densities else self.scale.measure} per {self.unit}"
+        return f"{self.study.amount if self.study.densities else self.scale.measure} per {self.unit}"
 
     @cached_property
     def mean_densities(self) -> pd.DataFrame:

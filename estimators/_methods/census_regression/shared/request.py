@@ -15,6 +15,7 @@ from estimators._methods.census_regression.shared.panel import Panel
 from estimators._methods.census_regression.shared.phases import PHASES
 from estimators._methods.options import PER_EFFORT
 from estimators._stats.batched import Values
+from estimators._study.proposal import undisturbed
 from estimators._verdicts.basis import ADJUSTED
 from estimators.method import Kind, Option, Progress
 from estimators.study import Study
@@ -94,16 +95,16 @@ class Request:
         def starting(share: float, doing: str) -> None:
             progress(0.0, doing)
 
-        design, sessions = Design(study, options), options["sessions"]
+        design, sessions = Design(undisturbed(study), options), options["sessions"]
         scale = settle_scale(study, options["measure"] or measure, options["per_effort"], sessions, progress=starting)
         everyone = study.species
         if not (options["focal"] or options["competitors"]):
-            everyone = _commonest(design)
+            everyone = _commonest(Design(study, options))
         focal, competitors = (
             np.sort([study.species.index(name) for name in options[role] or everyone])
             for role in ("focal", "competitors")
         )
-        panel = Panel.of(study, design.unit, scale, sessions, np.union1d(focal, competitors))
+        panel = Panel.of(study, Design(study, options).unit, scale, sessions, np.union1d(focal, competitors))
         return cls(panel, design, focal, competitors, options)
 
     @property
@@ -130,9 +131,13 @@ class Request:
     def names(self, species: np.ndarray) -> Sequence[str]:
         return [self.panel.study.species[index] for index in species]
 
-    @property
+    @cached_property
     def adjusted_panel(self) -> Panel:
-        return self.site_panel if self.design.adjusted_unit == "site" else self.panel
+        """The verdicts leave out the places that were manipulated, as `design` does."""
+        design, panel = self.design, self.panel
+        if design.study is not panel.study:
+            return Panel.of(design.study, design.adjusted_unit, panel.scale, self.options["sessions"], self.species)
+        return self.site_panel if design.adjusted_unit == "site" else panel
 
     @cached_property
     def site_panel(self) -> Panel:
@@ -149,7 +154,7 @@ class Request:
         stations = Neighbourhood(len(self.adjusted_panel.place_keys))
         if not self.design.by_home_range:
             return fit(stations)
-        blocks = fit(Neighbourhood.of(self.panel, self.design.recaptures, self.design.bandwidth))
+        blocks = fit(Neighbourhood.of(self.adjusted_panel, self.design.recaptures, self.design.bandwidth))
         return blocks if self.design.sites >= FEWEST_CLUSTERS else [*fit(stations)[:-1], blocks[-1]]
 
     def adjusted_blocks(self, each: Values, overall: Values) -> list[Block]:

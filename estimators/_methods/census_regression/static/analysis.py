@@ -45,7 +45,7 @@ def static(
         fit = SessionFit.of(snapshot, habitats.of(snapshot), request.species, variant, standardise=standardise)
         blocks.append(fit.block(request.focal, request.competitors))
     once: list[str] = []
-    if request.adjusted and panel.snapshots:
+    if request.adjusted and request.adjusted_panel.snapshots:
         own = habitats if request.adjusted_panel is panel else Habitats(request.adjusted_panel, variables)
         adjustment = Adjustment(request, own, standardise)
         blocks += adjustment.blocks(second_half(progress))

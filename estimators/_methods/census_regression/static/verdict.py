@@ -5,6 +5,7 @@ from typing import Any
 
 from estimators._methods.census_regression.shared.design import Design
 from estimators._methods.census_regression.static.published import FEWEST_PLACES
+from estimators._study.proposal import undisturbed
 from estimators._verdicts.basis import Basis, Rank
 from estimators.study import Study
 
@@ -19,7 +20,7 @@ def basis(options: Mapping[str, Any], study: Study | None) -> Basis:
         unit="animals fewer per competitor" if options.get("standardise") is False else "standard deviations",
         bias="species that like the same places, or different ones, are associated without interacting",
         source="Shenbrot and Krasnov (2002)",
-        remedy=_remedy(Design(study, options)) if study else "More sites would help.",
+        remedy=_remedy(Design(undisturbed(study), options)) if study else "More sites would help.",
         cautions=("single_session", "effort_unknown", "sites_compared"),
     )
 

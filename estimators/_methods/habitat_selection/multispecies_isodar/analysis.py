@@ -18,6 +18,7 @@ from estimators._methods.habitat_selection.shared.survey import Case, Survey, fi
 from estimators._output.estimates import Estimate, estimate_table
 from estimators._stats.attempts import attempt, gathered
 from estimators._stats.inference import NotEstimable
+from estimators._study.notes import manipulated_notes
 from estimators._text.words import listed
 from estimators._verdicts.verdict import judge
 from estimators.method import Progress
@@ -91,7 +92,7 @@ def multispecies_isodar(study: Study, *, progress: Progress, **options: Any) -> 
         reading=verdicts.reading if fits and options["adjusted"] else unadjusted_summary(fits, verdicts),
         description=description(survey),
         views=Views(survey, outcomes, separations, verdicts).listed(),
-        notes=[*cut, *survey.notes, *survey.rare_notes(), *gathered(notes, GENERAL)],
+        notes=[*cut, *survey.notes, *survey.rare_notes(), *manipulated_notes(study), *gathered(notes, GENERAL)],
         data=survey.table,
     )
 

@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
@@ -15,6 +15,7 @@ from estimators._methods.habitat_selection.shared.adjusted import Adjustment
 from estimators._methods.habitat_selection.shared.separation import Separation, separation
 from estimators._stats.attempts import attempt
 from estimators._stats.inference import NotEstimable
+from estimators._study.proposal import undisturbed
 from estimators._text.words import listed
 from estimators._verdicts.names import Names
 from estimators.method import Progress
@@ -83,6 +84,15 @@ class Survey:
             )
             for pair in self.matcher.habitat_pairs(options["habitats"])
         }
+
+    @cached_property
+    def _undisturbed(self) -> "Survey":
+        """Of the places where nothing was done, with the same pairs of habitats."""
+        study = self.matcher.study
+        if undisturbed(study) is study:
+            return self
+        options = {**self.options, "habitats": self.options["habitats"] or study.habitats}
+        return Survey(replace(self.matcher, study=undisturbed(study)), options)
 
     @property
     def unit(self) -> str:
@@ -182,7 +192,7 @@ class Survey:
     def separation(self, case: Case) -> Separation | NotEstimable:
         """With sites matched at random, it is that of the first pairing, so that neither species chooses it."""
         first, second = sorted(case.species)
-        replicates, options = self.matched[case.pair][0], self.options
+        replicates, options = self._undisturbed.matched[case.pair][0], self.options
         return attempt(separation, replicates, (first, second), options["within_sites"], options["confidence"])
 
     def unfitted_page(self, method: str, title: str, case: Case) -> Page:

@@ -1,5 +1,6 @@
 """What the name of a treatment says of it, in the languages in which sheets are commonly kept."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -29,6 +30,11 @@ _ADDITION = re.compile(r"\b(add(ed|ition\w*)?\b|introd|releas|stock|augment|adic
 _BASELINE = re.compile(
     r"\b(before|pre|baseline|set ?up|antes|avant|prima|vorher|vor|до)\b|^pre(treat|remov|manip|trat)|^(处理前|処理前)"
 )
+_MONOCULTURE = re.compile(r"\b(mono ?(cult|kult)\w*|reinkultur|pure (stand|culture)s?|single species)\b")
+_FILLERS = re.compile(
+    r"(plot|site|grid|area|group|type|species|competitor|animal|dominant|total|complete|full|partial|long|short|term"
+    r"|new|old|high|low|medium|all|of|the|and|with|de|du|des|der|la|le|el|parcel\w*|flache|.|.?\d.*)s?"
+)
 _REMAINING = re.compile(r"\b(only|alone|solo|seule?s?|nur)\b")
 _ENVIRONMENT = re.compile(
     r"\b(burn|fire|graz|mow|logg|thinn|clear-?cut|food|fed\b|feed|seeds?\b|fertili|water|irrigat|shrubs?\b|vegetation"
@@ -39,6 +45,23 @@ _ENVIRONMENT = re.compile(
 def is_baseline(name: str) -> bool:
     """Whether a treatment or a session is called the time before the experiment."""
     return bool(_BASELINE.search(plain(name)))
+
+
+def is_monoculture(name: str) -> bool:
+    return bool(_MONOCULTURE.search(plain(name)))
+
+
+def subject_of(name: str) -> str:
+    """What a name says was removed or added, such as the rats of “Rats removed”; blank if it names nothing."""
+    if not (says_removal(name) or says_addition(name)):
+        return ""
+    words = re.findall(r"[^\s_,;:/()+-]+", re.sub("(?i)trapped out", "", name))
+    return " ".join(w for w in words if not (says_removal(w) or says_addition(w) or _FILLERS.fullmatch(plain(w))))
+
+
+def dose_in(name: str) -> float:
+    numbers = re.findall(r"(?<![\w.])\d+(?:\.\d+)?", name)
+    return float(numbers[0]) if len(numbers) == 1 else math.nan
 
 
 def says_removal(name: str) -> bool:

@@ -1,29 +1,31 @@
-"""What each treatment of a study removed, and from when: read from its name, the records and the catches."""
+"""The removals that a study shows beyond doubt, for when nobody has said what was done."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import takewhile
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
-from estimators._data import treatment_names as names
 from estimators._stats.groups import group_sums
-from estimators._text.labels import GROUP_SEPARATOR
+from estimators._study import treatment_names as names
+from estimators._study.experiment import Act, Contrast, Experiment, Manipulation, sessions_after, treated_visits
 from estimators.study import Study
 
 # Shares of a species' expected catch that are left on treated sites.
-_REDUCED, _HALVED, _NEARLY_ABSENT = 0.7, 0.5, 0.25
+_HALVED, _NEARLY_ABSENT = 0.5, 0.25
 # A fall must exceed counting noise by this many standard errors, and show in these shares of the pairs of a treated
 # and a control site.
-_LEAST_Z = 3
-_NEARLY_ALL, _MOST = 0.9, 0.75
+_LEAST_Z, _SURE_Z = 3, 5
+_NEARLY_ALL, _MOST = 0.95, 0.75
+# For a species that makes up at least this share of the controls' catch, the most that may be left of it. Scarcer ones
+# are patchier, and untouched plots at Portal often differ by less than this.
+_OVERWHELMING = {0.5: 0.4, 0.4: 0.25, 0.12: 0.18, 0.04: 0.05}
 _LEAST_DEVIANCE = 12  # of a step in the treated sites' share of the catch
 _COMMON = 20  # animals
 _LEAST_MEMBER = 0.02  # of a removed group, to be named in it; the rest are strays and unidentified animals
-_SHORTEST_BASELINE = 0.02  # of the sessions: three months say little of the next forty years
+_SHORTEST_BASELINE = 0.05  # of the sessions: three months say little of the next forty years
 
 
 @dataclass(frozen=True)
@@ -43,16 +45,17 @@ class Removal:
     """The species whose response it can show, the commonest first."""
     indiscriminate: bool = False
     """It kept out most of the community, and so tests no species against another."""
+    compared: tuple[str, ...] = ()
+    """The sessions after the baseline in which both it and the controls were trapped."""
 
-    @property
-    def name(self) -> str:
-        return GROUP_SEPARATOR.join(self.species)
-
-
-def removals(study: Study) -> tuple[Removal, ...]:
-    """The experiments that a study evidently holds, the one with the most treated visits first."""
-    controls = names.evident_controls(study.treatments, (), study.species)
-    return tuple(found for found in each_treatment(study, controls) if found.responders) if controls else ()
+    def experiment(self, study: Study, controls: Sequence[str], sessions: Sequence[str] | None = None) -> Experiment:
+        act = Act.ADDED if self.added else Act.REMOVED
+        rows = [Manipulation(name, Act.CONTROL) for name in controls]
+        rows += [Manipulation(name, act, species) for name in self.treatments for species in self.species]
+        found = Experiment.of(study, rows, before=self.baseline, sessions=sessions)
+        factors = tuple(replace(factor, species=self.species) for factor in found.factors)
+        contrast = Contrast(0, self.species, self.species, self.responders, self.shut_out, self.indiscriminate)
+        return replace(found, factors=factors, contrasts=(contrast,))
 
 
 def each_treatment(
@@ -63,7 +66,8 @@ def each_treatment(
     others = [name for name in study.treatments if name not in controls and not names.is_baseline(name)]
     alike: dict[tuple[str, ...], Removal] = {}
     for name in sorted(others, key=lambda name: -visited[name]):
-        found = infer_removal(study, [name], controls, before=before, sessions=sessions)
+        suspects = tuple(species for each in alike.values() if each.responders for species in each.species)
+        found = infer_removal(study, [name], controls, before=before, sessions=sessions, suspects=suspects)
         key = found.species if found.responders else ("", name)
         if (first := alike.get(key)) is None:
             alike[key] = found
@@ -83,23 +87,27 @@ def infer_removal(
     before: Sequence[str] = (),
     sessions: Sequence[str] | None = None,
     *,
-    declared: bool = False,
+    suspects: tuple[str, ...] = (),
+    trust_label: bool = True,
 ) -> Removal:
     """Fill in the `species` removed and the sessions `before`, where they are not given.
 
-    declared: the user says that these treatments are removals, whatever they are called.
+    suspects: species that another treatment removed, for which less evidence will do.
+    trust_label: take no species from the catches where the label names something else.
     """
     if (everyone := study._everyone) is not study:
         # What was removed is a fact about all the animals. Without it in view, some bystander would take the blame.
-        found = infer_removal(everyone, treated, controls, species, before, sessions, declared=declared)
+        found = infer_removal(
+            everyone, treated, controls, species, before, sessions, suspects=suspects, trust_label=trust_label
+        )
         removed, responders = (tuple(filter(study.species.__contains__, n)) for n in (found.species, found.responders))
         return replace(found, species=removed, responders=responders if removed else ())
     # The window asks whether the method is ready at every edit, so each answer is kept with its study.
     key = (tuple(treated), tuple(controls), tuple(species or ()), tuple(before), tuple(sessions or study.sessions))
     answers = _visits(study).inferred
-    if (key, declared) not in answers:
-        answers[key, declared] = _infer(study, *key, declared=declared)
-    return answers[key, declared]
+    if (key, suspects, trust_label) not in answers:
+        answers[key, suspects, trust_label] = _infer(study, *key, suspects=suspects, trust_label=trust_label)
+    return answers[key, suspects, trust_label]
 
 
 def _infer(
@@ -110,22 +118,23 @@ def _infer(
     before: tuple[str, ...],
     sessions: tuple[str, ...],
     *,
-    declared: bool,
+    suspects: tuple[str, ...],
+    trust_label: bool,
 ) -> Removal:
     title = " ".join(treated)
-    contrast = _Contrast(_visits(study), treated, controls, sessions, before)
+    contrast = _Falls(_visits(study), treated, controls, sessions, before)
     if not contrast.after:
         return Removal(treated, species)
     named = names.species_named(title, study.species, study.names)
     known = list(species or (named if len(named) < len(study.species) else ()) or _taken_away(study, treated, controls))
     added = bool(known) and names.says_addition(title) and not names.says_removal(title)
-    if not species and not declared and names.changes_environment(title):
-        return Removal(treated, ())
-    if not known and names.says_addition(title) and not declared:
-        return Removal(treated, ())
-    stated = declared or names.says_removal(title)
-    if not (removed := known or _evidently_removed(contrast, study, stated=stated)):
-        return Removal(treated, ())
+    unknown = Removal(treated, (), compared=tuple(contrast.after))
+    if not species and any(map(names.changes_environment, treated)):
+        return unknown
+    if not known and (names.says_addition(title) or (trust_label and any(map(names.subject_of, treated)))):
+        return unknown
+    if not (removed := known or _evidently_removed(contrast, study, suspects)):
+        return unknown
 
     contrast = contrast.starting_with(removed, rising=added)
     others = contrast.falls.drop(index=removed)
@@ -139,10 +148,12 @@ def _infer(
     indiscriminate = bool(thinned >= 2 and (common & out).sum() + len(removed) > (common & ~out).sum())
     responders = () if indiscriminate else tuple(others.index[identified & ~out])
     shut_out = tuple(others.index[out])
-    return Removal(treated, tuple(removed), added, contrast.before, shut_out, responders, indiscriminate)
+    return Removal(
+        treated, tuple(removed), added, contrast.before, shut_out, responders, indiscriminate, tuple(contrast.after)
+    )
 
 
-def arms(
+def _arms(
     units: pd.DataFrame, treated: Sequence[str], controls: Sequence[str], before: Sequence[str], after: Sequence[str]
 ) -> np.ndarray:
     """For each row of session, site and treatment, in order of time: 1 if treated, 0 if a control, NaN if neither.
@@ -154,10 +165,9 @@ def arms(
     later = np.where(units["session"].isin(after), own, np.nan)
     if not before:
         return later
-    places = [units[name].to_numpy() for name in ("site", "station") if name in units]
-    joins = pd.Series(later).groupby(places).transform("first").to_numpy()
+    joins = pd.Series(later).groupby(units["site"].to_numpy()).transform("first").to_numpy()
     # A site with both treatments at once has a row for each, and those keep their own.
-    divided = units.duplicated([name for name in ("session", "site", "station") if name in units], keep=False)
+    divided = units.duplicated(["session", "site"], keep=False)
     return np.where(units["session"].isin(before), np.where(divided | np.isnan(joins), own, joins), later)
 
 
@@ -178,24 +188,18 @@ class _Visits:
 _COUNTED: WeakKeyDictionary[Study, _Visits] = WeakKeyDictionary()
 
 
-def treated_visits(study: Study) -> pd.DataFrame:
-    """Each `session`, `site` and `treatment` that was trapped: far fewer rows than the study has units."""
-    return _visits(study).units
-
-
 def _visits(study: Study) -> _Visits:
     if study not in _COUNTED:
-        census = study.census(("session", "site", "treatment"))
-        effort = census.units["trap_nights"].to_numpy()
-        kept = (effort != 0) & census.units["session"].notna().to_numpy()
-        effort = effort[kept] if np.isfinite(effort).all() else np.ones(kept.sum())
-        units, counts = (table[kept].reset_index(drop=True) for table in (census.units, census.counts))
-        _COUNTED[study] = _Visits(units, counts, effort, study.sessions)
+        census, units = study._by_treatment, treated_visits(study)
+        effort = units["trap_nights"].to_numpy()
+        effort = effort if np.isfinite(effort).all() else np.ones(len(effort))
+        counts = census.counts.loc[units.index].reset_index(drop=True)
+        _COUNTED[study] = _Visits(units.reset_index(drop=True), counts, effort, study.sessions)
     return _COUNTED[study]
 
 
 @dataclass(frozen=True, eq=False)
-class _Contrast:
+class _Falls:
     """Treated against control sites, always within a session, since treatments and numbers both change with time."""
 
     visits: _Visits
@@ -208,7 +212,7 @@ class _Contrast:
     @cached_property
     def _shared(self) -> list[str]:
         """The chosen sessions in which both treatments were trapped."""
-        return shared_sessions(self.visits.units, self.treated, self.controls, self.chosen)
+        return _shared_sessions(self.visits.units, self.treated, self.controls, self.chosen)
 
     @cached_property
     def before(self) -> tuple[str, ...]:
@@ -238,21 +242,21 @@ class _Contrast:
     def _rows(self) -> tuple[pd.DataFrame, np.ndarray, np.ndarray, np.ndarray]:
         """The visits that are compared: their labels, arms, counts and efforts. An unknown count has no effort."""
         visits = self.visits
-        arm = arms(visits.units, self.treated, self.controls, self.before, self.after)
+        arm = _arms(visits.units, self.treated, self.controls, self.before, self.after)
         kept = ~np.isnan(arm)
         counts = visits.counts.to_numpy()[kept]
         return visits.units[kept], arm[kept] == 1, np.nan_to_num(counts), visits.effort[kept, None] * ~np.isnan(counts)
 
     @cached_property
     def _by_session(self) -> tuple[np.ndarray, ...]:
-        """By session and species: each arm's Mantel–Haenszel term, null variance, catch rate and Wald variance."""
+        """By session and species: each arm's Mantel–Haenszel term, null variance and catch rate."""
         units, treated, counts, effort = self._rows
         session, size = units["session"].cat.codes.to_numpy(), len(self.visits.sessions)
         caught, total = (group_sums(session[rows], counts[rows], size) for rows in (treated, slice(None)))
         tried, all_tried = (group_sums(session[rows], effort[rows], size) for rows in (treated, slice(None)))
         share = _ratio(tried, all_tried)
         here, there = caught * (1 - share), (total - caught) * share
-        return here, there, total * share * (1 - share), _ratio(total, all_tried), here * (1 - share) + there * share
+        return here, there, total * share * (1 - share), _ratio(total, all_tried)
 
     @cached_property
     def falls(self) -> pd.DataFrame:
@@ -261,7 +265,7 @@ class _Contrast:
         The share is the Mantel–Haenszel rate ratio, divided by that of the baseline where the species was common then.
         One odd session of baseline can fake a fall, so `scarcer` says whether it is also under half of the controls.
         """
-        treated, controls, variance, _, wald = self._by_session
+        treated, controls, variance, _ = self._by_session
         after, before = self._periods
         had_baseline = 2 * (treated + controls)[before].sum(axis=0) >= _COMMON
         usual = (treated[before].sum(axis=0) + 0.25) / (controls[before].sum(axis=0) + 0.25)
@@ -271,8 +275,9 @@ class _Contrast:
             "left": _ratio(found, expected, np.inf),
             "most_left": _ratio(found + np.sqrt(2 * found) + 1, expected, np.inf),
             "z": _ratio(expected - found, np.sqrt(usual * variance[after].sum(axis=0))),
-            "wald_z": _ratio(expected - found, np.sqrt(wald[after].sum(axis=0))),
+            "of_controls": _ratio(controls[after].sum(axis=0), controls[after].sum(keepdims=True)[0]),
             "scarcer": found <= _HALVED * controls[after].sum(axis=0),
+            "was_there": usual > _NEARLY_ABSENT,
             "agreeing": self._agreeing(had_baseline),
             "caught": self._rows[2].sum(axis=0),
         }
@@ -294,7 +299,7 @@ class _Contrast:
         lower = np.einsum("ts,cs,tcs->s", first_weight, second_weight, np.sign(rates[1] - rates[0][:, None]))
         return (1 + _ratio(lower, first_weight.sum(axis=0) * second_weight.sum(axis=0))) / 2
 
-    def starting_with(self, species: Sequence[str], *, rising: bool = False) -> "_Contrast":
+    def starting_with(self, species: Sequence[str], *, rising: bool = False) -> "_Falls":
         """With the baseline that the catches show, if the labels show none: the sessions until these species fell.
 
         The step is the likeliest change point in the treated sites' share of the catch. It must at least halve their
@@ -321,7 +326,7 @@ class _Contrast:
         return self
 
 
-def shared_sessions(
+def _shared_sessions(
     visits: pd.DataFrame, treated: Sequence[str], controls: Sequence[str], among: Sequence[str]
 ) -> list[str]:
     """Those in which both treatments were trapped, in order of time."""
@@ -330,35 +335,24 @@ def shared_sessions(
     return [name for name in session.categories[both].tolist() if name in wanted]
 
 
-def sessions_after(sessions: Sequence[str], before: Sequence[str], among: Sequence[str]) -> list[str]:
-    """Those that follow the baseline. Undated sessions called Before and After sort wrongly, so such names decide."""
-    if all(map(names.is_baseline, before)):
-        return [session for session in among if session not in before]
-    earlier = set(before)
-    later = set(takewhile(lambda session: session not in earlier, reversed(sessions)))
-    return [session for session in among if session in later]
-
-
-def _evidently_removed(contrast: _Contrast, study: Study, *, stated: bool) -> list[str]:
-    """The species most surely reduced, with any others that all but vanished. Less will do for a `stated` removal."""
-    candidates, most_left = [], _REDUCED if stated else _NEARLY_ABSENT
-    for name in contrast.falls.index[contrast.falls["caught"] >= _LEAST_Z**2].difference(
-        list(study.unidentified), sort=False
-    ):
+def _evidently_removed(contrast: _Falls, study: Study, suspects: Sequence[str]) -> list[str]:
+    """The species most surely removed, with any others that all but vanished. One that was seen to fall goes first."""
+    candidates = []
+    falls = contrast.falls.drop(index=list(study.unidentified), errors="ignore")
+    for name in falls.index[falls["caught"] >= _COMMON]:
         timed = contrast.starting_with([name])
         fall = (contrast if timed is contrast else replace(timed, visits=timed.visits.of(name))).falls.loc[name]
-        if (
-            max(fall["z"], fall["wald_z"] if stated else 0) >= _LEAST_Z
-            and fall["left"] <= most_left
-            and fall["agreeing"] >= _NEARLY_ALL
-        ):
-            candidates.append((fall["most_left"], name, timed))
+        allowed = [left for share, left in _OVERWHELMING.items() if falls.at[name, "of_controls"] >= share]
+        most = max([*allowed, _NEARLY_ABSENT if name in suspects else 0])
+        if fall["z"] >= _SURE_Z and fall["most_left"] <= most and fall["agreeing"] >= _NEARLY_ALL:
+            candidates.append((not timed.before, fall["most_left"], name, timed))
     if not candidates:
         return []
-    _, surest, contrast = min(candidates, key=lambda candidate: candidate[0])
+    *_, surest, contrast = min(candidates, key=lambda candidate: candidate[:2])
     falls = contrast.falls.drop(index=list(study.unidentified), errors="ignore")
-    vanished = (falls["z"] >= _LEAST_Z) & (falls["most_left"] <= _REDUCED) & (falls["left"] <= _NEARLY_ABSENT)
-    group = falls["caught"][(vanished & falls["scarcer"] & (falls["agreeing"] >= _MOST)) | (falls.index == surest)]
+    vanished = (falls["z"] >= _LEAST_Z) & (falls["most_left"] <= _HALVED) & (falls["left"] <= _NEARLY_ABSENT)
+    vanished &= falls["scarcer"] & falls["was_there"] & (falls["agreeing"] >= _MOST)
+    group = falls["caught"][vanished | (falls.index == surest)]
     return list(group.index[group >= _LEAST_MEMBER * group.sum()])
 
 
