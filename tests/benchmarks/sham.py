@@ -30,7 +30,9 @@ def main(studies=300, seed=1):
         named = 0
         for _ in range(int(studies)):
             first = random.integers(len(controls.sessions) - length + 1)
-            study = controls._subset(controls.units["session"].isin(controls.sessions[first : first + length]).to_numpy())
+            study = controls._subset(
+                controls.units["session"].isin(controls.sessions[first : first + length]).to_numpy()
+            )
             removal = study.units["site"].isin(random.choice(PLOTS, random.integers(2, 5), replace=False))
             labels = as_labels(removal.map({True: "Removal", False: "Control"}))
             named += bool(competitors(replace(study, units=study.units.assign(treatment=labels))))

@@ -8,7 +8,7 @@ from app.sheets._doubts.overlaps import ALIKE, ALIKE_IF_PLAIN
 from app.sheets._records.context import ImportContext
 from app.sheets._report import fix
 from app.sheets.table import Table
-from estimators._study.joins import among, position
+from estimators._study.joins import among, distinct, position
 from estimators.text import counted, listed
 
 _VISIT = ["session", "site", "day", "night", "habitat"]
@@ -43,6 +43,8 @@ def _repeated(first: pd.DataFrame, second: pd.DataFrame, context: ImportContext)
     visit, detail = (
         [name for name in names if first[name].any() and second[name].any()] for names in (_VISIT, _DETAIL)
     )
+    if _is_dated_by_visit(second, first):
+        visit = [name for name in visit if name not in ("day", "night")]
     keys = [*visit, *detail, "species"]
     ours, theirs = first[among(first, second, visit)], second[among(second, first, visit)]
     if table.choice.count_repeats or not among(theirs[theirs["animal"]], ours, ["species"]).any():
@@ -67,6 +69,12 @@ def _repeated(first: pd.DataFrame, second: pd.DataFrame, context: ImportContext)
         differing = differing.union(second.index[inside].difference(theirs.index[matched]))
     _note_repeats(second.loc[theirs.index[matched]], second.loc[differing], table, other, context)
     return theirs.index[matched].union(differing)
+
+
+def _is_dated_by_visit(counts: pd.DataFrame, others: pd.DataFrame) -> bool:
+    """Whether a table of counts has one date for each visit, where the other gives every night."""
+    several = [distinct(each, [*_VISIT[:2], "day"]).duplicated(_VISIT[:2]).any() for each in (counts, others)]
+    return bool((counts["count"] > 1).any() and several[1] and not several[0])
 
 
 def _matched(records: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> np.ndarray:
@@ -99,7 +107,9 @@ def _ask(shared: pd.DataFrame, other: Table, context: ImportContext, *, count_re
         return
     once = fix("Yes: count them once", edits.change_table, table, count_repeats=False)
     twice = fix("No: count both tables in full", edits.change_table, table, count_repeats=True)
-    how = "They differ." if count_repeats else f"{counted(shared['row'].nunique(), 'row')} here also in that table."
+    how = (
+        "They differ." if count_repeats else f"That table also has {counted(shared['row'].nunique(), 'row')} of these."
+    )
     context.report.ask(
         "tables_added" if count_repeats else "repeated_records",
         table.id,

@@ -169,7 +169,11 @@ def _use_names(names: dict[Table, str], of_checks: bool, report: Report) -> None
         f"Does the name of each table ({listed(dict.fromkeys(named.values()))}) give its {role.label.lower()}? They "
         "have no column for it (--map ROLE=sheet)."
     )
-    report.ask("names_used", role, text, first.place(), *fixes, assumed="Yes")
+    speaks = {Role.SPECIES: keywords.like_species, Role.HABITAT: keywords.like_habitat}.get(role, keywords.like_time)
+    if role is not Role.SITE and all(map(speaks, named.values())):
+        report.info("names_used", f"The name of each table gives its {role.label.lower()}.", first.place(), *fixes)
+    else:
+        report.ask("names_used", role, text, first.place(), *fixes, assumed="Yes")
 
 
 def _name_fix(tables: list[Table], role: Role) -> Fix:

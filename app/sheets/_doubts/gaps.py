@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from app.sheets import edits
 from app.sheets._doubts.spare import Spare
+from app.sheets._parse.animals import says_yes
 from app.sheets._parse.vocabulary import role_named
 from app.sheets._report import fix
 from app.sheets.choices import Choices
@@ -56,16 +57,16 @@ def other_roles(table: Table, column: int) -> list[Fix]:
 
 def ways_to_count(texts: Sequence[str]) -> list[Fix]:
     """For cells among the counts that are not plain numbers, such as 10+, ca. 20 or x."""
-    figures = {text: found[0] for text in texts if len(found := re.findall(r"\d+", text)) == 1}
+    figures = {text: found[0] for text in texts if len(found := re.findall(r"\d+", text)) == 1 and text[0] != "-"}
 
     def reading_as(label: str, numbers: Mapping[str, str]) -> Fix:
         return fix(label, edits.rename_each, Role.COUNT, numbers)
 
-    if not 0 < len(texts) <= _MOST_ODD_COUNTS or any(text.startswith(("#", "=")) for text in texts):
+    if len(texts) > _MOST_ODD_COUNTS:
         return []
-    ways = (
-        [reading_as("Use the number in each cell", figures)]
-        if figures
-        else [reading_as("Each is one animal", dict.fromkeys(texts, "1"))]
-    )
-    return [*ways, reading_as("The number is not known", dict.fromkeys(texts, ""))]
+    ways = [reading_as("The number is not known", dict.fromkeys(texts, ""))]
+    if figures:
+        ways.insert(0, reading_as("Use the number in each cell", figures))
+    elif all(map(says_yes, texts)):
+        ways.insert(0, reading_as("Each is one animal", dict.fromkeys(texts, "1")))
+    return ways

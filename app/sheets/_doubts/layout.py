@@ -139,6 +139,8 @@ def _refuse_nothing(tables: Sequence[Table], filled: list[Table], report: Report
         f"Which column gives the species? No species column was found among {listed(table.headings, 15)} "
         "(--map species=COLUMN)."
     )
+    if table.having(Role.SPECIES):
+        text = f"What does this table hold? It seems a list of species, with no captures: {listed(table.headings, 15)}."
     ways = ways_to_species(Spare(table, report.choices))
     if table.header_row:
         text += " If this table holds no captures, open the file of captures together with it."

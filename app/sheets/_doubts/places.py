@@ -41,7 +41,9 @@ def may_divide(spare: Spare, column: int, *roles: Role) -> bool:
     """Whether a label could be of a place or a time, and not of the species or of something that its heading names."""
     if spare.says_otherwise(column, *roles) or spare.table.sample(column).share(keywords.is_binomial) > 0.5:
         return False
-    return not spare.follows(column, spare.table.having(Role.SPECIES))
+    species = spare.table.having(Role.SPECIES)
+    is_finer_species = any(len(spare.table.sample(at).values) > 1 and spare.follows(at, [column]) for at in species)
+    return not is_finer_species and not spare.follows(column, species)
 
 
 def leads(spare: Spare, column: int) -> bool:
@@ -151,9 +153,15 @@ def _ask_about_division(spare: Spare, column: int, report: Report) -> None:
     )
 
 
+def as_part_of_session(spare: Spare, column: int, label: str) -> Fix:
+    table = spare.table
+    parts = table.having(Role.SESSION) or ([] if table.gives(Role.MONTH, Role.DATE) else table.having(Role.YEAR))
+    return spare.as_roles(label, dict.fromkeys([*parts, column], Role.SESSION))
+
+
 def _other_meanings(spare: Spare, column: int) -> list[Fix]:
     table, name = spare.table, spare.name(column)
-    answers = [spare.as_role(f"{name} is a time: it divides the sessions", column, Role.SESSION, join=True)]
+    answers = [as_part_of_session(spare, column, f"{name} is a time: it divides the sessions")]
     if not table.gives(Role.HABITAT) and len(table.sample(column).values) <= _MOST_HABITATS:
         answers.insert(0, spare.as_role(f"{name} is the habitat", column, Role.HABITAT))
     return answers

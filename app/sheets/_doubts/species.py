@@ -36,8 +36,16 @@ def ways_to_species(spare: Spare) -> list[Fix]:
 
     free = [at for at in table.having(Role.IGNORE, Role.VARIABLE) if at not in spare.chosen and spare.filled(at)]
     worded = [at for at in free if numeric_share(table, at) < 0.5 and at not in spare.dates]
-    counts = [at for at in free if numeric_share(table, at) > 0.9 and spare.is_whole(at)]
+    counts = [at for at in free if (numeric_share(table, at) > 0.9 and spare.is_whole(at)) or spare.is_yes_or_no(at)]
     counts = [at for at in counts if not spare.says_otherwise(at)]
+    if table.having(Role.SPECIES) and len(counts) > 1:  # it was taken for a list of the species
+        return [
+            spare.as_roles(
+                f"Each column of numbers is a {role.heading_role}", dict.fromkeys(counts, role), Kind.CAPTURES
+            )
+            for role in (Role.SITE_COLUMN, Role.SESSION_COLUMN, Role.HABITAT_COLUMN)
+        ]
+    worded = [at for at in worded if at not in counts]
     named = sorted(worded, key=merit, reverse=True) or counts
     ways = [spare.as_roles(spare.name(at), {at: Role.SPECIES}, Kind.CAPTURES) for at in named[: MOST_COLUMNS - 1]]
     if len(counts) > 1:
@@ -107,14 +115,17 @@ def _ask_about_rivals(spare: Spare, column: int, report: Report) -> None:
     for at in spare.columns:
         cells = table.sample(at)
         by_heading = role_named(table.headings[at]) is Role.SPECIES and numeric_share(table, at) < 0.5
-        if not by_heading and (at not in spare.labels or cells.share(keywords.is_binomial) < 0.5):
+        is_epithet = at == column + 1 and cells.share(lambda text: text.islower() and text.isalpha()) > 0.8
+        is_epithet = is_epithet and at in spare.labels and not spare.divides(column, [at])
+        if not by_heading and not is_epithet and (at not in spare.labels or cells.share(keywords.is_binomial) < 0.5):
             continue
-        is_finer = len(cells.values) > len(table.sample(column).values) and spare.divides(at, [column]) > 0.3
+        is_finer = len(cells.values) > len(table.sample(column).values) and spare.divides(at, [column]) > 0
         if is_finer or spare.filled(at) > spare.filled(column) + 0.1:
             rivals.append(at)
     if rivals:
         text = f"Which column names the species: {spare.described(column)} or {spare.described(rivals[0])}?"
-        answers = spare.each_as(rivals, Role.SPECIES)
+        answers = spare.each_as(rivals[: MOST_COLUMNS - 1], Role.SPECIES)
+        answers.append(spare.as_role("Both together", rivals[0], Role.SPECIES, join=True))
         if len(table.sample(column).values) > 1:
             eaten = {column: Role.SPECIES, rivals[0]: Role.RESOURCE}
             answers.append(
@@ -139,6 +150,9 @@ def _ask_about_intruders(spare: Spare, columns: list[int], report: Report) -> No
     if len(reasons) == 1:
         text, assumed = f"Is {names} a species? It {reasons[first]}.", "Yes"
         answers = [spare.as_roles("No", {first: Role.IGNORE})]
+        role = Role.STATION if table.gives(Role.SITE) else Role.SITE
+        if not table.gives(role):
+            answers.append(spare.as_roles(f"It numbers the {role}s", {first: role}))
         if not table.gives(Role.TRAP_NIGHTS, Role.TRAPS):
             answers.append(spare.as_roles("It is the effort: trap-nights", {first: Role.TRAP_NIGHTS}))
     else:

@@ -5,9 +5,10 @@ import re
 import numpy as np
 
 from app.sheets._detect.time_columns import days_in
-from app.sheets._doubts.places import leads, may_divide, tells_apart
+from app.sheets._doubts.places import as_part_of_session, leads, may_divide, tells_apart
 from app.sheets._doubts.spare import MOST_COLUMNS, TIMES, Spare
 from app.sheets._parse import keywords
+from app.sheets._parse.dates import month_number
 from app.sheets._report import Report
 from app.sheets.roles import Role
 from estimators.text import listed
@@ -25,6 +26,8 @@ def ask_about_times(spare: Spare, report: Report) -> None:
         _ask_for_session(spare, report)
     elif not table.gives(Role.YEAR, Role.DATE):
         _ask_about_years(spare, report)
+    elif not table.gives(Role.DATE, Role.MONTH):
+        _ask_about_seasons(spare, report)
     if not table.gives(Role.SESSION) and (dates := spare.guessed(Role.DATE)) is not None:
         _ask_about_dates(spare, dates, report)
     if not report.choices.sessions_by and (column := spare.guessed(Role.SESSION)) is not None:
@@ -59,6 +62,22 @@ def _ask_about_years(spare: Spare, report: Report) -> None:
             text = f"Is {spare.described(column)} the year? Each session holds several, which were added together."
             yes = spare.as_role("Yes", column, Role.YEAR)
             report.ask("years_pooled", table.headings[column], text, table.place(column=column), yes, assumed="No")
+
+
+def _ask_about_seasons(spare: Spare, report: Report) -> None:
+    """Months or seasons under an unknown heading, which divide the sessions of each site."""
+    table = spare.table
+    visit = table.having(*TIMES, Role.SITE)
+    for column in spare.labels:
+        cells = table.sample(column)
+        if cells.share(keywords.like_time) > 0.5 and spare.divides(column, visit) > _OFTEN:
+            text = f"Does {spare.described(column)} divide the sessions? Its records were added together."
+            if cells.share(lambda text: text.isalpha() and month_number(text)) == 1 and not table.gives(Role.SESSION):
+                yes = spare.as_role("Yes", column, Role.MONTH)
+            else:
+                yes = as_part_of_session(spare, column, "Yes")
+            report.ask("times_pooled", table.headings[column], text, table.place(column=column), yes, assumed="No")
+            return
 
 
 def _ask_about_dates(spare: Spare, column: int, report: Report) -> None:

@@ -7,10 +7,8 @@ import pandas as pd
 
 from app.sheets import edits
 from app.sheets._detect.occasions import Cells, cells_under
-from app.sheets._doubts.gaps import ways_to_count
 from app.sheets._files.grid import Column
 from app.sheets._parse import animals, keywords
-from app.sheets._parse.numbers import plain_number
 from app.sheets._records.context import ImportContext
 from app.sheets._records.histories import history_records
 from app.sheets._records.rows import Numbers, Rows
@@ -168,16 +166,9 @@ def _coordinates(rows: Rows, role: Role) -> np.ndarray:
 
 
 def _checked(rows: Rows, column: int, densities: bool) -> Numbers:
-    cells, decided = rows.cells(column), rows.report.choices.labels.get(Role.COUNT, {})
-
-    def is_excused(text: str) -> bool:
-        return text in decided or bool(keywords.trap_state(text)) or keywords.is_not_counted(text)
-
-    odd = [text for text in cells.texts if plain_number(text) is None and not is_excused(text)]
-    numbers = rows.numbers(column, whole=not densities, allow=is_excused, fixes=ways_to_count(odd))
-    for text, number in decided.items():
-        these = cells.where(text.__eq__) | (numbers.values == plain_number(text))
-        numbers.values[these], numbers.blank[these] = plain_number(number), False
+    numbers = rows.numbers(
+        column, whole=not densities, allow=lambda text: keywords.trap_state(text) or keywords.is_not_counted(text)
+    )
     if not densities:
         as_densities = fix("These are densities", edits.change_table, rows.table, amounts="density")
         rows.refuse(

@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.sheets import edits
-from app.sheets._doubts.gaps import is_many, other_roles
+from app.sheets._doubts.gaps import is_many, other_roles, ways_to_count
 from app.sheets._files.cell_metadata import NO_VALUE
 from app.sheets._files.grid import Column
 from app.sheets._parse import animals, forms, keywords
 from app.sheets._parse.numbers import ambiguous_separator, plain_number, proven_decimal_mark
-from app.sheets._parse.vocabulary import normalised
+from app.sheets._parse.vocabulary import normalised, without_decimal_zero
 from app.sheets._records.filters import ANIMAL_ROLES, NIGHT_ROLES, PlaceFilter, describes_visits
 from app.sheets._report import Report, fix, quoted
 from app.sheets.problems import Fix
@@ -88,8 +88,20 @@ class Rows:
 
     def cells(self, column: int) -> Column:
         if column not in self._cells:
-            self._cells[column] = self._filled(column)
+            self._cells[column] = self._as_decided(self._filled(column), column)
         return self._cells[column]
+
+    def _holds_counts(self, column: int) -> bool:
+        role = self.table.roles[column]
+        return self.table.kind is Kind.CAPTURES and (role is Role.COUNT or role.heading_role is not None)
+
+    def _as_decided(self, cells: Column, column: int) -> Column:
+        """With the numbers that the user gave for counts such as 10+, and NA for those said to be unknown."""
+        if not (decided := self.report.choices.labels.get(Role.COUNT)) or not self._holds_counts(column):
+            return cells
+        said = {text: number or "NA" for text, number in decided.items()}
+        texts = (text if text in said else without_decimal_zero(text) for text in cells.texts)
+        return Column(cells.codes, list(map(said.get, texts, cells.values)))
 
     def column(self, role: Role) -> Column:
         """The cells of a role: from its column, several joined, the linked table or a constant; otherwise blank."""
@@ -126,7 +138,6 @@ class Rows:
         signed: bool = False,
         allow: Callable[[str], object] | None = None,
         lenient: bool = False,
-        fixes: Sequence[Fix] = (),
     ) -> Numbers:
         """A cell that is neither a number nor marked as missing stops the reading, unless `allow` passes its text.
 
@@ -143,9 +154,7 @@ class Rows:
             column
         )
         heading = quoted(self.table.headings[column])
-        self.refuse(
-            np.isnan(values) & ~excused, column, "not_a_number", f"is not a number, and {heading} needs one", *fixes
-        )
+        self.refuse(np.isnan(values) & ~excused, column, "not_a_number", f"is not a number, and {heading} needs one")
         if not signed:
             self.refuse(values < 0, column, "negative_number", f"is negative, which {heading} cannot be")
         if self.table.roles[column] is Role.TRAP_NIGHTS:
@@ -192,6 +201,8 @@ class Rows:
         self.table.put_aside(rows, "a cell needs correcting")
         if self._misjudged:  # one question about the layout is enough
             return
+        if code in ("not_a_number", "negative_number") and self._holds_counts(column):
+            fixes = (*ways_to_count(self.cells(column).take(at).texts), *fixes)
         shown = self.cells(column).text(int(at[0]))
         subject = "This cell" if shown == NO_VALUE else quoted(shown)
         most = 2 * len(rows) > (self.cells(column).where(bool) & was_used).sum()

@@ -78,6 +78,25 @@ CASES = {
         sheet("Date,Site,Species,Count", [(d, s, name, "ca. 10" if n == 3 else 2) for n, _, d, s, name in TWO]),
         ["use-the-number-in-each-cell"], (3, 4, 2, 56),
     ),
+    "a negative number for a count that is not known": (
+        sheet("Date,Site,Species,Count", [(d, s, name, -1 if n == 3 else 2) for n, _, d, s, name in TWO]),
+        ["the-number-is-not-known"], (3, 4, 2, 46),
+    ),
+    "a summary beside its list": (
+        {"List": sheet("Date,Site,Species,Tag", [
+            (f"{d[:-1]}{k}", s, c, 2 * n + k + 100) for n, _, d, s, c in TWO for k in (1, 2)
+        ]),
+         "For R": sheet("Date,Site,Species,N", [(f"{d[:-1]}1", s, c, 2) for _, _, d, s, c in TWO])},
+        ["yes"], (3, 4, 2, 48),
+    ),
+    "months under an unknown heading": (
+        sheet("Year,Mnth,Site,Species", [(2022, ("May", "July", "Sept")[t - 1], s, name) for _, t, _, s, name in TWO]),
+        ["yes"], (3, 4, 2, 24),
+    ),
+    "species with their families, and a column for each site": (
+        "Species,Family,F1,F2,P1 / Sorex araneus,shrews,1,0,4 / Mus musculus,mice,2,2,0 / Mus spretus,mice,0,1,1",
+        ["each-column-of-numbers-is-a-site"], (1, 3, 3, 11),
+    ),
     "the time of day as the session": (
         sheet("Outing,Date,Period,Site,Species", [(t, d, ("dusk", "dawn")[n % 2], s, c) for n, t, d, s, c in TWO]),
         ["outing-does"], (3, 4, 2, 24),
