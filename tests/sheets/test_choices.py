@@ -239,9 +239,10 @@ def test_every_decision_is_listed_and_can_be_withdrawn(plain):
     assert choices == replace(NONE)
 
 
-def test_tables_that_share_half_of_their_records_by_chance_are_added():
+@pytest.mark.parametrize("heading", ["Trap", "Stake"])
+def test_tables_that_share_half_of_their_records_by_chance_are_added(heading):
     first, second = (
-        text_file(" / ".join(["Session,Site,Trap,Species", *(f"1,A,{trap},DM" for trap in traps)]), name)
-        for traps, name in ((range(1, 9), "a.csv"), (range(5, 13), "b.csv"))
+        text_file(" / ".join([f"Session,Site,{station},Species", *(f"1,A,{trap},DM" for trap in traps)]), name)
+        for station, traps, name in (("Trap", range(1, 9), "a.csv"), (heading, range(1, 17, 2), "b.csv"))
     )
     assert caught(reading_of(first, second)) == "1 A: DM 16"

@@ -120,3 +120,10 @@ def test_a_remark_that_marks_whole_visits_as_untrapped_leaves_no_zero():
 )
 def test_a_sprung_trap_counts_for_its_weight(files):
     assert effort(reading_of(*files, choices=replace(Choices(), sprung_weight=0.2))) == [3.2]
+
+
+@pytest.mark.parametrize(("kept", "trap_nights"), [(("a",), [30]), (("a", "b"), [30, 30])])
+def test_typed_effort_has_the_year_of_its_session(kept, trap_nights):
+    choices = Choices(filters=(RowFilter("Phase", kept, keep=True),), effort=(TypedEffort(10, 3),))
+    rows = "Year,Session,Phase,Species / 2020,1,a,DM / 2020,1,a,PP / 2021,2,b,DM / 2021,2,b,PP"
+    assert effort(reading_of(rows, choices=choices)) == trap_nights

@@ -46,7 +46,8 @@ def without_filtered(
     parts = []
     filters = _filters(records, context)
     if filters:
-        records, effort = _dated(records, days), _dated(effort, days)
+        years = records[records["year"] > 0].groupby("session")["year"].first()
+        records, effort = _dated(records, days, years), _dated(effort, days, years)
     for place_filter, out in filters:
         keys = _level(place_filter, records, out)
         if not keys:
@@ -56,8 +57,8 @@ def without_filtered(
         # A place or time that no record describes is like a blank cell: it goes if only some values are kept.
         only_these = place_filter.row_filter.keep and not place_filter.is_linked
         gone = ~among(effort, records[~out], keys) if only_these else among(effort, unwanted, keys)
+        gone &= (effort[[key for key in keys if key not in _NIGHT]] > 0).all(axis=1).to_numpy()
         if not _PARTS.isdisjoint(keys):
-            gone &= (effort[[key for key in keys if key in _PARTS]] > 0).all(axis=1).to_numpy()
             parts.append(unwanted)
         elif not set(_NIGHT).isdisjoint(keys):
             nightly = _is_one_night(effort, records)
@@ -79,11 +80,13 @@ def _filters(records: pd.DataFrame, context: ImportContext) -> list[tuple[PlaceF
     return [found[row_filter] for row_filter in found if row_filter in of_captures]
 
 
-def _dated(frame: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
+def _dated(frame: pd.DataFrame, days: pd.DataFrame, years: pd.Series) -> pd.DataFrame:
     """With the year and month of each row's date or, failing that, of its session's first day."""
     day = frame["day"].where(frame["day"] > 0, frame["session"].map(days["min"])).fillna(0).to_numpy(int)
     months = (day - _FIRST_DAY_OF_1970).astype("datetime64[D]").astype("datetime64[M]").astype(int)
-    year = np.where(frame["year"] > 0, frame["year"], np.where(day > 0, 1970 + months // 12, 0))
+    year = np.where(
+        frame["year"] > 0, frame["year"], np.where(day > 0, 1970 + months // 12, frame["session"].map(years).fillna(0))
+    ).astype(int)
     return frame.assign(year=year, month=np.where(day > 0, months % 12 + 1, 0))
 
 
@@ -92,7 +95,7 @@ def _level(place_filter: PlaceFilter, records: pd.DataFrame, out: np.ndarray) ->
     own = [[str(place_filter.role)]] if place_filter.role in _BY_ROLE else []
     if place_filter.role in (Role.DATE, Role.DAY):
         own = [VISIT, ["day"]]
-    for keys in (*own, *_LEVELS):
+    for keys in (*own, *(_LEVELS if out.any() else ())):
         is_known = all(records[key][out].all() for key in keys if keys != [*VISIT, *_NIGHT])
         if is_known and not among(records[out], records[~out], keys).any():
             return keys

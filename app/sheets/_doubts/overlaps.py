@@ -14,7 +14,7 @@ import pandas as pd
 
 from app.sheets import edits
 from app.sheets._detect.columns import NAME_WORDS
-from app.sheets._detect.table_constants import is_table_of_checks
+from app.sheets._detect.table_constants import WHEN, is_table_of_checks
 from app.sheets._doubts.spare import TIMES
 from app.sheets._parse import keywords
 from app.sheets._parse.vocabulary import normalised, without_decimal_zero
@@ -28,8 +28,8 @@ _VISIT = {*TIMES, Role.SITE, Role.PLOT, Role.SET, Role.TEST, Role.SEASON}
 _LABELS = _VISIT | {Role.STATION, Role.HABITAT, Role.SPECIES, Role.RESOURCE, Role.TAG}
 # What a table must say itself, for its name to mean nothing.
 _OWN_LABELS: dict[Kind, list[tuple[Role, ...]]] = {
-    Kind.CAPTURES: [(Role.SITE,), TIMES, (Role.SPECIES,)],
-    Kind.EFFORT: [(Role.SITE,), TIMES],
+    Kind.CAPTURES: [(Role.SITE,), WHEN, (Role.SPECIES,)],
+    Kind.EFFORT: [(Role.SITE,), WHEN],
     Kind.STATIONS: [(Role.SITE,)],
     Kind.TRACKS: [(Role.PLOT,), (Role.SPECIES,), (Role.NIGHT, Role.DATE)],
     Kind.SESSIONS: [],
@@ -55,6 +55,12 @@ class _Side:
     """What the row is about: its visit, station and species."""
     line: np.ndarray
     """All that it says for the census."""
+
+    @property
+    def of_animals(self) -> np.ndarray:
+        """Which rows do not give a trap's state for a species."""
+        states = [self.table.column(at).where(keywords.trap_state)[self.rows] for at in self.table.having(Role.SPECIES)]
+        return ~np.any([np.zeros(len(self.rows), dtype=bool), *states], axis=0)
 
     def shared_with(self, other: "_Side") -> np.ndarray:
         return np.isin(self.visit, other.visit)
@@ -172,9 +178,7 @@ def _are_copies(old: _Side, new: _Side) -> bool:
     table = shorter.table
     if table.kind is not Kind.CAPTURES or table.having(Role.STATUS, Role.NIGHT_COLUMN):
         return False
-    animals = np.ones(len(shorter.rows), dtype=bool)
-    for column in table.having(Role.SPECIES):
-        animals &= ~table.column(column).where(keywords.trap_state)[shorter.rows]
+    animals = shorter.of_animals
     alike = shorter.matched_in(longer) & animals
     is_telling = table.having(Role.TAG) or len(longer.rows) * 0.85 <= len(shorter.rows)
     return (
@@ -200,6 +204,8 @@ def _settle(old: _Side, new: _Side, report: Report) -> None:
     match chosen or guess:
         case Overlap.REPLACES:
             old.table.put_aside(old.rows[theirs], f"{REPEATED} {table.id}")
+        case Overlap.REPEATS if _is_plain(old, new) and (seam := _seam(old, new)):
+            table.put_aside(new.rows[:seam], f"{REPEATED} {old.table.id}")
         case Overlap.REPEATS:
             table.put_aside(new.rows[same], f"{REPEATED} {old.table.id}")
             # A row of counts or of effort that was brought up to date is not a further one.
@@ -238,13 +244,33 @@ def _is_one_row_each(old: _Side, new: _Side) -> bool:
     return not of_animals and all(len(np.unique(side.label)) == len(side.label) for side in (old, new))
 
 
+def _is_plain(old: _Side, new: _Side) -> bool:
+    """Whether like animals give like rows, so that rows agree by chance."""
+    return not new.table.having(Role.STATION, Role.TAG) and not _is_one_row_each(old, new)
+
+
+def _seam(old: _Side, new: _Side) -> int:
+    """How many rows end the earlier table and begin the later, as two exports of one list share; 0 if chance would."""
+    starts = np.flatnonzero(old.line == new.line[0])
+    lengths = (len(old.line) - at for at in starts.tolist() if len(old.line) - at <= len(new.line))
+    length = next((each for each in lengths if np.array_equal(old.line[-each:], new.line[:each])), 0)
+    least = _TELLING_ROWS if _is_plain(old, new) and not new.table.having(Role.COUNT) else _FEWEST_ALIKE
+    return length if new.of_animals[:length].sum() >= least else 0
+
+
 def _guess(old: _Side, new: _Side) -> Overlap:
     table = new.table
+    if 0 < _seam(old, new) < min(len(old.rows), len(new.rows)):
+        return Overlap.REPEATS
     ours, theirs = new.shared_with(old), old.shared_with(new)
     only_new, only_old = ours & ~new.matched_in(old), theirs & ~old.matched_in(new)
-    alike = int(ours.sum() - only_new.sum())
-    is_plain = not table.having(Role.STATION, Role.TAG) and not _is_one_row_each(old, new)
-    is_copy = alike >= (ALIKE_IF_PLAIN if is_plain else ALIKE) * min(ours.sum(), theirs.sum())
+    # Empty traps agree by chance, so the animals decide, where there are any.
+    mine, yours = ours & new.of_animals, theirs & old.of_animals
+    if not mine.any() or not yours.any():
+        mine, yours = ours, theirs
+    alike = int((mine & ~only_new).sum())
+    is_plain = _is_plain(old, new)
+    is_copy = alike >= (ALIKE_IF_PLAIN if is_plain else ALIKE) * min(mine.sum(), yours.sum())
     is_copy &= alike >= _FEWEST_ALIKE or not is_plain or alike == len(new.rows)
     if not is_copy and table.kind is Kind.CAPTURES:
         return Overlap.CONTINUES

@@ -114,7 +114,7 @@ class Spare:
     def in_blocks(self, column: int) -> bool:
         codes = self.groups([column])
         by_chance = ((np.bincount(codes) / len(codes)) ** 2).sum()
-        return bool(np.mean(codes[1:] == codes[:-1]) - by_chance > _IN_BLOCKS * (1 - by_chance))
+        return len(codes) > 1 and bool(np.mean(codes[1:] == codes[:-1]) - by_chance > _IN_BLOCKS * (1 - by_chance))
 
     def name(self, column: int) -> str:
         return quoted(self.table.headings[column])

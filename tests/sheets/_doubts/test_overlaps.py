@@ -9,7 +9,6 @@ from app.sheets.choices import Choices
 from app.sheets.questions import excerpt
 from tests.sheets.files import answered, caught, effort, reading_of, study_of, text_file, workbook
 
-SEEDS = (1,)
 SPECIES = ("DM", "PP", "OT")
 VISITS = list(itertools.product((1, 2, 3, 4), ("North", "South", "East")))
 
@@ -62,10 +61,6 @@ LAYOUTS = (
 )  # fmt: skip
 
 
-# Where like animals give like rows, two exports that overlap within a visit do not show how many it had.
-_ALIKE_ROWS = ("a plain list", "effort on each row", "linked captures")
-
-
 def file_of(name, headings, rows):
     return text_file(" / ".join([headings, *(",".join(map(str, row)) for row in rows)]), name)
 
@@ -77,10 +72,9 @@ def contents(reading):
     return [sorted(map(str, table.to_numpy().tolist())) for table in (study.tracks, study.diet)]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_cutting_copying_and_regrowing_leave_the_study_alone(layout, seed):
-    draw = random.Random(seed)
+def test_cutting_copying_and_regrowing_leave_the_study_alone(layout):
+    draw = random.Random(layout)
     tables = simulated(layout, draw)
     headings, rows = tables.pop("log")
     others = [file_of(f"{name}.csv", *table) for name, table in tables.items()]
@@ -92,7 +86,7 @@ def test_cutting_copying_and_regrowing_leave_the_study_alone(layout, seed):
         ("continues", [rows[:early], rows[early:late], rows[late:]]),
         ("repeats", [rows, rows]),
         ("replaces", [rows[:early], [*rows[: late - 1], unfinished], rows]),
-        ("repeats", [rows[:late], rows[early:]] if layout not in _ALIKE_ROWS else [rows[:late], rows]),
+        ("repeats", [rows[:late], rows[max(early - 8, 1) :]]),
         ("older", [rows, rows[:early]]),
     ]:
         files = [file_of(f"log ({n}).csv" if n else "log.csv", headings, part) for n, part in enumerate(parts)]
@@ -152,3 +146,17 @@ def test_tables_of_checks_are_not_called_after_their_files():
     )
     reading = reading_of(animals, *files)
     assert (caught(reading), effort(reading)) == ("1 A: DM 1; 2 A: PP 1", [4, 4])
+
+
+def test_a_sheet_for_each_session_is_no_copy_although_the_nights_agree():
+    nights = "Site,Night,Species / A,1,DM / A,2,PP"
+    assert (
+        caught(reading_of({"May 2021": nights, "July 2021": nights}))
+        == "May 2021 A: DM 1, PP 1; July 2021 A: DM 1, PP 1"
+    )
+
+
+def test_empty_traps_that_agree_do_not_make_a_copy():
+    rounds = ["Session,Site,Trap,Species" + "".join(f" / 1,A,{t},{'DM' if t == full else 'empty'}" for t in range(1, 9))
+              for full in (2, 5)]  # fmt: skip
+    assert caught(reading_of(text_file(rounds[0], "one.csv"), text_file(rounds[1], "two.csv"))) == "1 A: DM 2"
