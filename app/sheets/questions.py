@@ -65,9 +65,9 @@ def consequences(
         figures.append(_figures(settled(reading, study, study, changed)[1]) if study else {})
     known = [each for each in figures if each]
     names = dict.fromkeys(name for each in known for name in each)
-    differing = [name for name in names if len({each.get(name) for each in known}) > 1] or list(names)[:4]
+    differing = [name for name in names if len({each[name] for each in known if name in each}) > 1] or list(names)[:4]
     return [
-        ", ".join(each[name] for name in differing if name in each) if each else "leads to another question"
+        ", ".join([each[name] for name in differing if name in each] or each.values()) or "leads to another question"
         for each in figures
     ]
 

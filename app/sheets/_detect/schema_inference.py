@@ -46,6 +46,17 @@ def infer_schemas(tables: Sequence[Table], report: Report) -> None:
     plots_are_sites |= any(plots_name_their_sites(draft.table, draft.names) for draft in drafts)
     for draft in drafts:
         _settle(draft, plots_are_sites)
+    _follow_longer_tables(drafts)
+
+
+def _follow_longer_tables(drafts: Sequence[DraftSchema]) -> None:
+    """A few rows may not show that they are captures, as a longer table with the same headings does."""
+    longest = {d.table.headings: d.table for d in sorted(drafts, key=lambda each: each.table.row_count)}
+    for draft in drafts:
+        table, model = draft.table, longest[draft.table.headings]
+        is_open = table.header_row and not (draft.hint or draft.chosen or table.choice.kind)
+        if is_open and model.kind is Kind.CAPTURES and table.kind is not Kind.CAPTURES and not model.link:
+            table.kind, table.roles = model.kind, model.roles
 
 
 def _find_tables_of_checks(drafts: Sequence[DraftSchema]) -> None:

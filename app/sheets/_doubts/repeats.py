@@ -43,7 +43,7 @@ def ask_about_repeats(spare: Spare, report: Report) -> None:
 
 def _numbered(codes: np.ndarray, passed_over: list[int]) -> np.ndarray:
     """A number for each distinct row, by a hash of 64 bits."""
-    weights = np.random.default_rng(0).integers(1, 2**62, codes.shape[1])
+    weights = np.random.default_rng(0).integers(1, 2**62, size=(codes.shape[1],))
     weights[passed_over] = 0
     return pd.factorize(codes @ weights)[0]
 
