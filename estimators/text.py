@@ -4,7 +4,17 @@
 '3 sites: A1, B2 and B10'
 """
 
-from estimators._text.labels import as_labels, folded, natural_key, natural_order
+from estimators._text.labels import GROUP_SEPARATOR, as_labels, folded, natural_key, natural_order
 from estimators._text.words import counted, listed, number, p_number
 
-__all__ = ["as_labels", "counted", "folded", "listed", "natural_key", "natural_order", "number", "p_number"]
+__all__ = [
+    "GROUP_SEPARATOR",
+    "as_labels",
+    "counted",
+    "folded",
+    "listed",
+    "natural_key",
+    "natural_order",
+    "number",
+    "p_number",
+]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from app.project.assigning import assigned, assignment_notes, laid_out, trimmed
+from app.project.assignments import Assignments
 from app.project.model import Data
 from app.sheets.importing import Reading, read, settled
 from app.sheets.problems import Problem, Severity
@@ -30,10 +31,10 @@ class Prepared:
 
 
 def prepare(data: Data, progress: Progress | None = None, earlier: Prepared | None = None) -> Prepared:
-    """`earlier` saves reading the files again when only the assignments or the selection have changed."""
+    """`earlier` saves reading the files again when only the assignments, experiment or selection have changed."""
     if earlier and replace(earlier.data, selection=data.selection) == data:
         return _with_selection(replace(earlier, data=data))
-    if earlier and replace(earlier.data, assignments=data.assignments, selection=data.selection) == data:
+    if earlier and _as_read(earlier.data) == _as_read(data):
         reading = earlier.unsettled or earlier.reading
     else:
         reading = read(data.sources, data.choices, progress) if data.sources else Reading()
@@ -44,6 +45,10 @@ def prepare(data: Data, progress: Progress | None = None, earlier: Prepared | No
     study = trimmed(whole, data.assignments)
     notes = (*grid_notes, *assignment_notes(whole, study, data.assignments), *identity_notes(study))
     return _with_selection(Prepared(data, final, whole, study, study, notes, unsettled=reading))
+
+
+def _as_read(data: Data) -> Data:
+    return replace(data, choices=replace(data.choices, experiment=()), assignments=Assignments(), selection=())
 
 
 def _with_selection(prepared: Prepared) -> Prepared:

@@ -48,10 +48,21 @@ _SHEETS = {
             "Site": "As in Captures.",
             "Station": "Leave it empty to describe a whole site.",
             "Habitat": "Such as Forest or Field.",
-            "Pair": "The same name for two sites that make one replicate. Optional.",
+            "Pair": "The same name for two sites that make one replicate, or for the sites of a block. Optional.",
             "Treatment": "Such as Control or Removal. Optional.",
             "X": "Metres east of any fixed point. Optional.",
             "Y": "Metres north of that point. Optional.",
+        },
+    ),
+    "Treatments": (
+        "For an experiment: one row for each thing that a treatment did, and one for the control.",
+        {
+            "Treatment": "As in Stations.",
+            "Action": "Write control, removed or added; or other, for food, fire and the like.",
+            "Species": "What was removed or added, even if it was not counted. For other, a name such as Food.",
+            "Dose": "How many were added, or the share removed. Optional.",
+            "From": "The first session or date in which it was in force. Leave it empty if there was no baseline.",
+            "To": "The last session or date. Leave it empty if it lasted to the end.",
         },
     ),
     "Tracks": (

@@ -104,6 +104,18 @@ class Visit:
 
 
 @dataclass(frozen=True)
+class TreatmentLine:
+    """One thing that a treatment did, as in a row of the Treatments table. Several species are joined by +."""
+
+    treatment: str
+    action: str
+    species: str = ""
+    dose: float | None = None
+    first: str = ""
+    last: str = ""
+
+
+@dataclass(frozen=True)
 class Choices:
     """Every decision about how the files are read. The functions in `edits` return changed copies."""
 
@@ -149,3 +161,5 @@ class Choices:
     """The score of a station that is covered in tracks."""
     answers: Mapping[str, str] = field(default_factory=dict)
     """By its id, each question whose answer changes nothing else here, in words. It is not asked again."""
+    experiment: tuple[TreatmentLine, ...] = ()
+    """What the user said was done. It takes the place of any Treatments table."""

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from app.sheets._assemble.diets import read_food_table
+from app.sheets._assemble.experiment import read_treatments, settle_experiment
 from app.sheets._assemble.plausibility import check_plausibility, note_too_large, season_columns
 from app.sheets._assemble.stations import station_tables
 from app.sheets._assemble.taxa import describe_taxa, merged_codes
@@ -29,6 +30,7 @@ from app.sheets._detect.unnamed_places import find_unnamed_places
 from app.sheets._detect.validation import validate_tables
 from app.sheets._doubts.overlaps import settle_overlaps
 from app.sheets._doubts.tables import ask_about_tables
+from app.sheets._parse.vocabulary import amount_named
 from app.sheets._records.context import ImportContext
 from app.sheets._records.details import study_names
 from app.sheets._records.species import Species, SpeciesCode
@@ -123,9 +125,9 @@ def read(sources: Sequence[Source], choices: Choices, progress: Progress | None 
 
 
 def settled(reading: Reading, unassigned: Study, study: Study, choices: Choices) -> tuple[Reading, Study]:
-    """Decide which places were trapped, and add the doubts about the study to the problems.
+    """Decide which places were trapped and what was done there, and add the doubts about the study to the problems.
 
-    `study` is `unassigned` with the habitats that the user assigned, on which both depend.
+    `study` is `unassigned` with the habitats that the user assigned, on which these depend.
     """
     if reading._shown is None:
         return reading, study
@@ -138,9 +140,10 @@ def settled(reading: Reading, unassigned: Study, study: Study, choices: Choices)
     check_plausibility(coverage, last_days, reading.tables, report)
     if study.captures["count"].any() and not coverage.study.captures["count"].any():
         report.stop("no_captures", "Every place with captures is marked as not trapped. Take back some of the marks.")
+    declared = settle_experiment(coverage.study, report)
     problems = sorted((*reading.problems, *report.problems), key=lambda each: list(Severity).index(each.severity))
     summary = reading.summary if coverage.study is study else _summary(coverage.study)
-    return replace(reading, problems=tuple(problems), summary=summary, coverage=coverage), coverage.study
+    return replace(reading, problems=tuple(problems), summary=summary, coverage=coverage), declared
 
 
 def _interpreted(tables: tuple[Table, ...], report: Report) -> Reading:
@@ -182,11 +185,12 @@ def _study(
     parts: dict[str, Any] = {
         str(k): read_food_table(k, context, species) for k in (Kind.DIET, Kind.CONSUMERS, Kind.RESOURCES)
     }
+    parts["treatments"] = read_treatments(context)
     if context.report.stopped:
         return None
     if trapping:
         parts |= {"captures": trapping.captures, "effort": trapping.effort, "stations": trapping.stations}
-        parts |= {"dates": trapping.first_days, "densities": trapping.densities}
+        parts |= {"dates": trapping.first_days, "densities": trapping.densities, "amount": _amount(context)}
         parts |= {"sessions": trapping.sessions, "left_out": trapping.left_out}
     context.report.tick()
     names, unidentified = describe_taxa(species.listing(), context)
@@ -203,6 +207,12 @@ def _study(
         )
         return None
     return replace(study, merged=merged_codes(species.listing()))
+
+
+def _amount(context: ImportContext) -> str:
+    tables = (rows.table for rows in context.of_kind(Kind.CAPTURES))
+    names = {amount_named(table.headings[at]) for table in tables for at in table.having(Role.COUNT, Role.DENSITY)}
+    return names.pop() if len(names) == 1 else "density"
 
 
 def _without_places(study: Study, unwanted: list[pd.DataFrame]) -> Study:
@@ -239,11 +249,11 @@ def _summary(study: Study | None) -> str:
     if len(study.units):
         effort = study.units["trap_nights"]
         known = counted(effort.sum(), "trap-night") + (" (some effort unknown)" if effort.isna().any() else "")
-        amount = (
-            counted(len(study.captures), "density", "densities")
-            if study.densities
-            else counted(study.captures["count"].sum(), "capture")
-        )
+        amount = counted(study.captures["count"].sum(), "capture")
+        if study.densities and study.amount == "density":
+            amount = counted(len(study.captures), "density", "densities")
+        elif study.densities:
+            amount = f"{counted(len(study.captures), 'value')} of {study.amount}"
         figures = [
             counted(len(study.sessions), "session"),
             counted(len(study.sites), "site"),

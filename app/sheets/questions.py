@@ -58,6 +58,8 @@ def consequences(
     sources: Sequence[Source], choices: Choices, problem: Problem, progress: Progress | None = None
 ) -> list[str]:
     """For each answer, the figures in which its study differs from that of the others. The sheets are read for each."""
+    if problem.code == "experiment_unconfirmed":  # it changes no count
+        return ["the verdicts rest on this", "the verdicts say what they assume"]
     figures = []
     for answer in problem.fixes:
         reading = read(sources, changed := answer.apply(choices), progress)

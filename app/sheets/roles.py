@@ -18,6 +18,7 @@ class Kind(_Labelled):
     EFFORT = "effort", "Effort"
     STATIONS = "stations", "Stations"
     SESSIONS = "sessions", "Sessions"
+    TREATMENTS = "treatments", "Treatments"
     TRACKS = "tracks", "Tracks"
     DIET = "diet", "Diet"
     CONSUMERS = "consumers", "Consumers"
@@ -53,7 +54,11 @@ class Role(_Labelled):
     STATUS = "status", "Trap state"
     HABITAT = "habitat", "Habitat"
     TREATMENT = "treatment", "Treatment"
-    PAIR = "pair", "Pair"
+    ACTION = "action", "Action"
+    DOSE = "dose", "Dose"
+    FROM = "from", "First session or date"
+    TO = "to", "Last session or date"
+    PAIR = "pair", "Pair or block"
     TRAP_NIGHTS = "trap_nights", "Trap-nights"
     TRAPS = "traps", "Number of traps"
     NIGHTS = "nights", "Number of nights"
@@ -120,6 +125,7 @@ ROLES = {
     ),
     Kind.STATIONS: _roles("site station habitat pair treatment x y variable session date year month day key"),
     Kind.SESSIONS: _roles("session date year month day variable"),
+    Kind.TREATMENTS: _roles("treatment action species dose from to"),
     Kind.TRACKS: _roles(
         "set test night date pair plot station habitat species score number species_column station_column night_column"
     ),

@@ -17,6 +17,7 @@ from app.gui.widgets.basic import (
     column,
     menu_button,
     row,
+    shortened,
     small_button,
     stretching,
     without_flags,
@@ -71,7 +72,7 @@ class QuestionPane(Pane):
         self._consequences = [Text() for _ in problem.fixes]
         for at, (answer, consequence) in enumerate(zip(problem.fixes, self._consequences, strict=True)):
             grid.addWidget(
-                button(_cut(answer.label, _LONGEST_ANSWER), partial(self._give, answer), hint=answer.label), at, 0
+                button(shortened(answer.label, _LONGEST_ANSWER), partial(self._give, answer), hint=answer.label), at, 0
             )
             grid.addWidget(consequence, at, 1)
             consequence.setMinimumWidth(60)
@@ -92,9 +93,11 @@ class QuestionPane(Pane):
         grid.setVerticalSpacing(2)
         for at, line in enumerate(lines):
             for across, cell in enumerate(line):
-                grid.addWidget(Text(_cut(cell, _LONGEST_CELL), bold=not at, quiet=not across, wrap=False), at, across)
+                grid.addWidget(
+                    Text(shortened(cell, _LONGEST_CELL), bold=not at, quiet=not across, wrap=False), at, across
+                )
         show = small_button(
-            f"Show {place.within or 'the table'} of {_cut(place.sheet or place.file, 40)}",
+            f"Show {place.within or 'the table'} of {shortened(place.sheet or place.file, 40)}",
             partial(self.place_wanted.emit, place),
         )
         cells = column(grid, show, STRETCH, spacing=4)
@@ -107,7 +110,3 @@ class QuestionPane(Pane):
 
     def _give(self, answer: Fix) -> None:
         self.workspace.edit_choices("answering a question", answer.apply)
-
-
-def _cut(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"

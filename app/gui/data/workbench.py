@@ -68,7 +68,7 @@ class Workbench(Pane):
         reading, example, project = prepared.reading, prepared.data.example, self.workspace.project
         self.summary.setText("These sheets need a decision from you" if reading.stops else reading.summary)
         if reading.questions:
-            self._advice.setText("The cells leave something open that changes the counts. An answer can be undone.")
+            self._advice.setText("The cells leave something open that changes the results. An answer can be undone.")
         elif reading.stops:
             self._advice.setText("Settle the first problem on the right. Nothing is lost meanwhile.")
         elif example:

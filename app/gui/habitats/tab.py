@@ -1,4 +1,4 @@
-"""The Habitats tab: the habitats to paint with, the map, and the tables."""
+"""The Habitats tab: the habitats to paint with, the map, the tables, and the experiment."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -6,10 +6,11 @@ from functools import partial
 from itertools import count
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSplitter
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSplitter, QTabWidget
 
 from app.gui.habitats.brushes import UNASSIGNED, Brush, Tool, brush_icon
 from app.gui.habitats.dialogs import Dialogs
+from app.gui.habitats.experiment import ExperimentPane
 from app.gui.habitats.grid_bar import GridBar
 from app.gui.habitats.map import SiteMaps
 from app.gui.habitats.tables import PlaceTables
@@ -91,9 +92,12 @@ class HabitatsTab(Pane):
         self.next = button("Next: ask your question →", partial(context.go_to, Step.ESTIMATORS), primary=True)
         self._body = panel(stretching(row(panel(tools, width=200), split), 1))
         self._blank = panel(column())
-        self.setLayout(column(stretching(row(self.status, self.next), 0), self._body, self._blank, margin=10))
-        for index in (1, 2):
-            self.layout().setStretch(index, 1)  # type: ignore[union-attr]
+        self.experiment, self.pages = ExperimentPane(context), QTabWidget(documentMode=True)
+        habitats = stretching(stretching(column(self.status, self._body, self._blank, margin=6), 1), 2)
+        self.pages.addTab(panel(habitats), "Map")
+        self.pages.addTab(self.experiment, "Your experiment")
+        self.pages.setCornerWidget(self.next)
+        self.setLayout(column(self.pages, margin=4))
         self._body.hide()
 
     @property

@@ -51,6 +51,10 @@ def escape_mnemonics(text: str) -> str:
     return text.replace("&", "&&")
 
 
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
 def without_flags(message: str) -> str:
     """Messages give the command line's remedy in brackets, which is of no use with a mouse."""
     return re.sub(r" \(--[a-z]+ [^()]*\)", "", message)

@@ -24,7 +24,7 @@ def with_sites(
 ) -> pd.DataFrame:
     """Give a site to the records of tables that have none: their station's, or the only one that there is."""
     siteless = ~np.array([rows.table.gives(Role.SITE) for rows in context.rows])[records["table"]]
-    if not siteless.any():
+    if not siteless.any() or context.treatments_are_sites:
         return records
     known = pd.concat(
         [frame[["site", "station", "habitat"]] for frame in (records, effort, *stations)]

@@ -11,9 +11,10 @@ from app.sheets._detect.kinds import kind_by_headings, kind_by_layout
 from app.sheets._detect.occasions import history_columns, occasion_columns
 from app.sheets._detect.time_columns import start_and_end
 from app.sheets._detect.traits import trait_columns
+from app.sheets._detect.treatment_table import settle_treatment_table
 from app.sheets._detect.wide import split_counts
 from app.sheets._parse import keywords
-from app.sheets._parse.vocabulary import RoleMatch, normalised, role_named
+from app.sheets._parse.vocabulary import RoleMatch, names_blocks, normalised, role_named
 from app.sheets._report import Report
 from app.sheets.roles import ROLES, Kind, Role
 from app.sheets.table import Table
@@ -25,7 +26,8 @@ def infer_schemas(tables: Sequence[Table], report: Report) -> None:
     drafts = []
     for table in tables:
         report.tick()
-        drafts.append(DraftSchema.about(table, report.choices))
+        if not settle_treatment_table(draft := DraftSchema.about(table, report.choices)):
+            drafts.append(draft)
     _find_tables_of_checks(drafts)
     link_tables(drafts)
     for draft in drafts:
@@ -47,6 +49,18 @@ def infer_schemas(tables: Sequence[Table], report: Report) -> None:
     for draft in drafts:
         _settle(draft, plots_are_sites)
     _follow_longer_tables(drafts)
+    if any(draft.table.having(Role.TREATMENT) for draft in drafts):
+        for draft in drafts:
+            _add_blocks(draft)
+
+
+def _add_blocks(draft: DraftSchema) -> None:
+    """In an experiment, a block that does not name the sites groups them."""
+    table = draft.table
+    free = [at for at in table.having(Role.IGNORE, Role.VARIABLE) if at not in draft.chosen]
+    blocks = [at for at in free if names_blocks(table.headings[at])]
+    if blocks and Role.PAIR in ROLES[table.kind] and table.having(Role.SITE) and not table.having(Role.PAIR):
+        table.roles = tuple(Role.PAIR if at == blocks[0] else role for at, role in enumerate(table.roles))
 
 
 def _follow_longer_tables(drafts: Sequence[DraftSchema]) -> None:

@@ -22,6 +22,7 @@ _NEEDS: dict[Kind, list[tuple[Role, ...]]] = {
     Kind.CAPTURES: [(Role.SPECIES,)],
     Kind.STATIONS: [(Role.SITE, Role.STATION)],
     Kind.SESSIONS: [(Role.SESSION, Role.DATE, Role.YEAR)],
+    Kind.TREATMENTS: [(Role.TREATMENT,), (Role.ACTION,)],
     Kind.TRACKS: [(Role.PLOT,), (Role.SPECIES,), (Role.SCORE,)],
     Kind.DIET: [(Role.SPECIES,), (Role.RESOURCE,)],
     Kind.CONSUMERS: [(Role.SPECIES,)],

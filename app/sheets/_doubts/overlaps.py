@@ -81,7 +81,8 @@ class _Side:
 
 
 def settle_overlaps(tables: Sequence[Table], report: Report) -> None:
-    used = [table for table in tables if table.kind not in (Kind.IGNORE, Kind.SPECIES_LIST) and table.used.any()]
+    lists = (Kind.IGNORE, Kind.SPECIES_LIST, Kind.TREATMENTS)
+    used = [table for table in tables if table.kind not in lists and table.used.any()]
     for at, new in enumerate(used):
         report.tick()
         # The latest first, since a growing file is most like its last copy.

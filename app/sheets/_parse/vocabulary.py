@@ -129,6 +129,16 @@ def _index() -> dict[str, RoleMatch]:
 _BY_NAME = _index()
 
 
+def names_blocks(heading: str) -> bool:
+    return not {"block", "bloc", "bloque", "bloco"}.isdisjoint(words(heading))
+
+
+def amount_named(heading: str) -> str:
+    """What a column of amounts that need not be whole is called in sentences."""
+    known = ("cover", "biomass", "energy", "yield", "mass", "weight", "volume", "activity")
+    return next((word for word in words(heading) if word in known), "density")
+
+
 def without_decimal_zero(text: str) -> str:
     """Programs write 1 as 1.0 in a column that has gaps."""
     return re.sub(r"^(-?\d+)[.,]00?$", r"\1", text) if text.endswith("0") else text

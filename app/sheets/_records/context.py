@@ -37,6 +37,25 @@ class ImportContext:
         self.labels[Role.PLOT] = self.labels[Role.SITE] = Labels(
             {**self.choices.labels.get(Role.PLOT, {}), **self.choices.labels.get(Role.SITE, {})}
         )
+        self.treatments_are_sites = self._has_only_treatments_for_places()
+
+    def _has_only_treatments_for_places(self) -> bool:
+        """Treatments that ran at the same time were in different places, although the sheets name none."""
+        if any(rows.table.gives(Role.SITE, Role.STATION) for rows in self.rows):
+            return False
+        if not all(
+            rows.table.gives(Role.TREATMENT) for rows in self.of_kind(Kind.CAPTURES) + self.of_kind(Kind.EFFORT)
+        ):
+            return False
+        for rows in self.of_kind(Kind.CAPTURES):
+            times = [rows.column(role).codes for role in (Role.SESSION, Role.DATE, Role.YEAR, Role.MONTH, Role.DAY)]
+            treatments = rows.column(Role.TREATMENT)
+            named = rows.used & treatments.where(bool)
+            if (pd.Series(treatments.codes[named]).groupby([each[named] for each in times]).nunique() > 1).any():
+                text = "No column names the sites, so each treatment is taken as one site."
+                self.report.info("treatments_as_sites", text, rows.table.place())
+                return True
+        return False
 
     def of_kind(self, kind: Kind) -> list[Rows]:
         return [rows for rows in self.rows if rows.table.kind is kind]
@@ -54,7 +73,7 @@ class ImportContext:
         return frame.assign(day=days.day, year=days.year, span=days.span)
 
     def encode(self, rows: Rows, role: Role, labels_of: Role | None = None) -> np.ndarray:
-        cells = rows.column(role)
+        cells = rows.column(Role.TREATMENT if role is Role.SITE and self.treatments_are_sites else role)
         labels = self.labels[labels_of or role]
         if role is Role.TAG:
             return labels.encode(cells, keywords.is_no_tag)

@@ -58,17 +58,20 @@ class Plan:
         return replace(self, sessions=sessions, before=math.ceil(self.before * sessions / self.sessions))
 
     def field_sheets(self, seed: int) -> dict[str, pd.DataFrame]:
-        """The Effort and Stations sheets of a blank workbook, with half of the sites drawn at random for removal."""
+        """Some sheets of a blank workbook, with half of the sites drawn at random for removal."""
         design = self.design
         session, site = np.indices((design.sessions, self.sites)).reshape(2, -1)
         effort = {"Session": session + 1, "Site": design.site_names[site]}
         row, column = np.tile(np.indices((self.rows, self.columns)).reshape(2, -1), self.sites) * self.spacing
         stations = design.station_table().rename(columns=str.capitalize).assign(X=column, Y=row)
+        per_visit = self.stations * self.traps * self.nights
+        sheets = {"Effort": pd.DataFrame(effort | {"Trap nights": per_visit}), "Stations": stations}
         if self.kind == REMOVAL:
             treated = np.random.default_rng(seed).permutation(self.sites) < self.sites // 2
             stations["Treatment"] = np.repeat(np.where(treated, "Removal", "Control"), self.stations)
-        per_visit = self.stations * self.traps * self.nights
-        return {"Effort": pd.DataFrame(effort | {"Trap nights": per_visit}), "Stations": stations}
+            rows = [("Control", "control", ""), ("Removal", "removed", str(self.before + 1) if self.before else "")]
+            sheets["Treatments"] = pd.DataFrame(rows, columns=["Treatment", "Action", "From"])
+        return sheets
 
 
 def grid_of(stations: int) -> tuple[int, int]:
