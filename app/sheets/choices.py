@@ -114,6 +114,18 @@ class TreatmentLine:
     first: str = ""
     last: str = ""
 
+    def __str__(self) -> str:
+        if self.action == "control":
+            return f"On the “{self.treatment}” sites, nothing was done"
+        parts = [
+            f"On the “{self.treatment}” sites, you {'applied' if self.action == 'other' else self.action}",
+            self.species or self.treatment,
+            "" if self.dose is None else f"(dose {self.dose:g})",
+            f"from {self.first}" if self.first else "",
+            f"until {self.last}" if self.last else "",
+        ]
+        return " ".join(filter(None, parts))
+
 
 @dataclass(frozen=True)
 class Choices:

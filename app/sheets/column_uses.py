@@ -27,7 +27,7 @@ _SAYS = {
     Role.BAG: "the mass of the bag, which is taken off",
     Role.FATE: "whether the animal died or was taken away",
     Role.STATUS: "the state of the trap",
-    Role.PAIR: "the pair to which a place belongs",
+    Role.PAIR: "the pair or block to which a place belongs",
     Role.TRAP_NIGHTS: "the effort, in trap-nights",
     Role.TRAPPED: "whether the place was trapped",
     Role.X: "the position from west to east",

@@ -8,7 +8,6 @@ from typing import Any
 from app.sheets import edits
 from app.sheets.choices import Choices, RowFilter, TableChoice, TypedEffort
 from app.sheets.roles import SESSIONS_BY, Kind, Meaning, Overlap, Role
-from app.sheets.treatments import in_words
 
 _Edit = Callable[[Choices], Choices]
 
@@ -21,7 +20,7 @@ _SETTINGS: dict[str, Callable[[Any], str]] = {
     "sprung_weight": lambda weight: f"A sprung trap counts {weight:g} of a trap-night",
     "effort_is_net": lambda _: "The effort given already allows for sprung and unset traps",
     "keep_all_effort": lambda _: "Effort before the first record and after the last is kept",
-    "experiment": lambda lines: ". ".join(map(in_words, lines)),
+    "experiment": lambda lines: ". ".join(map(str, lines)),
     "track_scale": lambda top: f"Track scores run from 0 to {top:g}",
 }
 _LISTS: dict[str, Callable[[Any], str]] = {

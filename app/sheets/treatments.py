@@ -1,4 +1,4 @@
-"""The lines that describe an experiment, as the study holds them and in words."""
+"""The lines that describe an experiment, to and from the table that the study holds."""
 
 import math
 from collections.abc import Iterable
@@ -8,11 +8,9 @@ import pandas as pd
 
 from app.sheets.choices import TreatmentLine
 from estimators import Study
-from estimators._study.experiment import Act, Manipulation, as_table, declared
+from estimators._study.experiment import Manipulation, as_table, declared
 from estimators._study.proposal import proposal
-from estimators.text import GROUP_SEPARATOR, listed
-
-_VERBS: dict[str, str] = {Act.REMOVED: "removed", Act.ADDED: "added", Act.OTHER: "applied"}
+from estimators.text import GROUP_SEPARATOR
 
 
 def as_experiment(lines: Iterable[TreatmentLine]) -> pd.DataFrame:
@@ -40,19 +38,3 @@ def _lines(rows: Iterable[Manipulation]) -> tuple[TreatmentLine, ...]:
         line = TreatmentLine(row.treatment, str(row.action), "", dose, row.first, row.last)
         species.setdefault(line, []).append(row.species)
     return tuple(replace(line, species=GROUP_SEPARATOR.join(filter(None, names))) for line, names in species.items())
-
-
-def in_words(line: TreatmentLine, study: Study | None = None) -> str:
-    where = f"On the “{line.treatment}” sites"
-    if line.action == Act.CONTROL:
-        return f"{where}, nothing was done"
-    species = (line.species or line.treatment).split(GROUP_SEPARATOR)
-    if study and line.action == Act.REMOVED and len(species) > 1 and set(species) == set(study.species):
-        return f"{where}, each species was kept apart from the others"
-    parts = [
-        f"{where}, you {_VERBS.get(line.action, line.action)} {listed(species, 8)}",
-        "" if line.dose is None else f"(dose {line.dose:g})",
-        f"from {line.first}" if line.first else "",
-        f"until {line.last}" if line.last else "",
-    ]
-    return " ".join(filter(None, parts))

@@ -17,12 +17,22 @@ from app.project import file
 from app.project.assignments import Assignments, Layout, Spacing
 from app.project.checking import awaits_check
 from app.project.file import ChangedElsewhere, Recorded, Saved
-from app.project.model import Data, Project
+from app.project.model import Attempt, Data, Project
 from app.project.outcomes import compute, records
 from app.project.outline import STANDARD, Item, Part
 from app.project.prepared import prepare
 from app.project.writing import FileError, write_file
-from app.sheets.choices import Choices, Correction, RowFilter, RowMark, Source, TableChoice, TypedEffort, Visit
+from app.sheets.choices import (
+    Choices,
+    Correction,
+    RowFilter,
+    RowMark,
+    Source,
+    TableChoice,
+    TreatmentLine,
+    TypedEffort,
+    Visit,
+)
 from tests.sample import project_of
 
 FORMATS = Path(__file__).parent / "formats"
@@ -85,6 +95,20 @@ def test_a_project_of_format_2_keeps_all_that_it_added():
     assert project.outline[-3] == Item(Part.NOTE, title="Discussion", text="Un été sec.\nFew voles.")
     choices_of_page = {"focal": "Vole", "pair": "Forêt and Heath"}
     assert Item(Part.FIGURE, "isodar-2", "isodar", choices_of_page, "Isodar of Vole") in project.outline
+
+
+def test_a_project_of_format_3_keeps_all_that_it_added():
+    project = file.load(FORMATS / "format-3.sympatry").project
+    choices = project.data.choices
+    assert (project.data.selection, project.analysis("isodar-2").selection) == (("session=1..5",), ("session=1..4",))
+    assert project.attempts == (Attempt(("Mouse", "Vole")), Attempt(("Mouse", "Vole"), ("session=1..5",)))
+    assert choices.experiment == (
+        TreatmentLine("Control", "control"),
+        TreatmentLine("Removal", "removed", "Vole", 0.5, "3"),
+    )
+    assert choices.answers == {"possible-count-observer": "Is “Observer” the number of animals? No"}
+    table = choices.tables["traps.xlsx / Captures"]
+    assert (table.overlap, table.count_twice, table.species_by_tag) == ("continues", True, True)
 
 
 def test_a_project_of_format_1_scans_the_community_and_has_the_standard_report(tmp_path):

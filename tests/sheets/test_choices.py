@@ -7,7 +7,7 @@ import pytest
 
 from app.sheets import edits
 from app.sheets.changes import what_is_new
-from app.sheets.choices import Choices, RowFilter, TypedEffort, Visit
+from app.sheets.choices import Choices, RowFilter, TreatmentLine, TypedEffort, Visit
 from app.sheets.decisions import decisions
 from app.sheets.roles import Meaning, Role
 from tests.sheets.files import caught, codes, effort, fixed, problem, reading_of, text_file
@@ -222,7 +222,7 @@ def test_every_decision_is_listed_and_can_be_withdrawn(plain):
         sessions_by="month", session_gap=3, session_starts=("2023-05-01",), labels={"site": {"a": "b"}},
         codes={"X": "empty"}, sprung_weight=1, effort_is_net=True, keep_all_effort=True, effort=(TypedEffort(1, 2),),
         filters=(RowFilter("Sex", ("f",)),), track_scale=5, trapped=(Visit("2", "A", "Wood"),),
-        answers={"a-question": "Is it? No"},
+        answers={"a-question": "Is it? No"}, experiment=(TreatmentLine("Fenced", "removed", "DM"),),
     )  # fmt: skip
     choices = edits.correct_cell(
         edits.set_rows_aside(edits.set_trapped(choices, [Visit("1", "A")], False), table, [0]), table, 1, 1, "x"

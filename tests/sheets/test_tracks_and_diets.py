@@ -148,7 +148,7 @@ def test_the_blank_workbook_says_that_it_is_empty():
     reading = filled_in()
     assert [each.code for each in reading.problems] == ["no_records"]
     assert [t.kind for t in reading.tables if t.kind != "ignore"] == [
-        "captures", "effort", "stations", "tracks", "diet", "consumers", "resources",
+        "captures", "effort", "stations", "treatments", "tracks", "diet", "consumers", "resources",
     ]  # fmt: skip
 
 

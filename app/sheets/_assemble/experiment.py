@@ -11,10 +11,10 @@ from app.sheets._records.rows import Rows
 from app.sheets._report import Report, fix, quoted
 from app.sheets.choices import TreatmentLine
 from app.sheets.roles import Kind, Role
-from app.sheets.treatments import as_experiment, in_words, proposed
+from app.sheets.treatments import as_experiment, proposed
 from estimators import AnalysisError, Study
 from estimators._study.experiment import Act, Experiment, declared
-from estimators.text import folded, listed
+from estimators.text import GROUP_SEPARATOR, folded, listed
 
 _ACTS = {
     Act.CONTROL: "control controls none nothing untreated unmanipulated",
@@ -74,7 +74,7 @@ def settle_experiment(study: Study, report: Report) -> Study:
     if len(study.experiment):
         _check(study, report)
     elif (lines := proposed(study)) and any(line.action != Act.CONTROL for line in lines):
-        said = " ".join(f"{in_words(line, study)}." for line in lines)
+        said = " ".join(f"{_in_words(line, study)}." for line in lines)
         unlisted = [name for name in study.treatments if name not in {line.treatment for line in lines}]
         rest = f" Left out: {listed(map(quoted, unlisted))}." if unlisted else ""
         report.ask(
@@ -87,6 +87,13 @@ def settle_experiment(study: Study, report: Report) -> Study:
             topic="experiment",
         )
     return study
+
+
+def _in_words(line: TreatmentLine, study: Study) -> str:
+    species = line.species.split(GROUP_SEPARATOR)
+    if line.action == Act.REMOVED and len(species) > 1 and set(species) == set(study.species):
+        return f"On the “{line.treatment}” sites, each species was kept apart from the others"
+    return str(line)
 
 
 def _check(study: Study, report: Report) -> None:

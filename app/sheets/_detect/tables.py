@@ -111,12 +111,24 @@ def _tables_in(grid: Grid, choices: Choices) -> list[Table]:
         if choice and choice.header_row is not None:
             block = _with_header(grid, block, choice.header_row, alone=len(blocks) == 1)
         table = _table(name, grid, block)
+        table.headings = _as_chosen_for(table.headings, grid, choices)
         table.title = _title(grid, block)
         shared = _lines(grid, blocks[0]) if number > 1 else ()
         table.preamble = (*(shared[:-1] if title else shared), *_lines(grid, block))
         table.choice = choice or _inherited(table, choices)
         tables.append(_turned(table) if table.choice.turned else table)
     return tables
+
+
+def _as_chosen_for(headings: tuple[str, ...], grid: Grid, choices: Choices) -> tuple[str, ...]:
+    """A column keeps the file's own heading if a decision knows it by that."""
+    if not grid.retitled:
+        return headings
+    marks = (*choices.set_aside, *(correction.mark for correction in choices.corrections))
+    known = {*choices.mapped.values(), *(each.column for each in choices.filters)}
+    known.update(*(mark.held for mark in marks), *(choice.headings for choice in choices.tables.values()))
+    kept = {term: own for term, own in grid.retitled if own in known}
+    return tuple(kept.get(heading, heading) for heading in headings)
 
 
 def _turned(table: Table) -> Table:

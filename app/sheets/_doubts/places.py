@@ -4,7 +4,7 @@ from app.sheets._detect.columns import numeric_share
 from app.sheets._detect.unnamed_places import names_habitats
 from app.sheets._doubts.spare import MOST_COLUMNS, PLACES, TIMES, Spare
 from app.sheets._parse import forms, keywords
-from app.sheets._parse.vocabulary import names_blocks, role_named
+from app.sheets._parse.vocabulary import role_named
 from app.sheets._report import Report
 from app.sheets.problems import Fix
 from app.sheets.roles import Kind, Role
@@ -140,8 +140,6 @@ def _divides_sites(spare: Spare, column: int) -> bool:
 def _ask_about_division(spare: Spare, column: int, report: Report) -> None:
     table = spare.table
     sites = listed(map(spare.name, table.having(Role.SITE)))
-    blocks = {at: Role.PAIR for at in table.having(Role.SITE) if names_blocks(table.headings[at])}
-    in_blocks = spare.as_roles(f"Blocks: {spare.name(column)} is the site, in a block", blocks | {column: Role.SITE})
     report.ask(
         "places_pooled",
         table.headings[column],
@@ -149,7 +147,6 @@ def _ask_about_division(spare: Spare, column: int, report: Report) -> None:
         table.place(column=column),
         spare.as_role(f"Both: each {spare.name(column)} of each {sites}", column, Role.SITE, join=True),
         spare.as_role(f"{spare.name(column)} alone", column, Role.SITE),
-        *([in_blocks] if blocks and spare.follows(next(iter(blocks)), [column]) else []),
         *_other_meanings(spare, column),
         assumed=f"{sites} alone",
         role=Role.SITE,

@@ -115,6 +115,7 @@ class _Table:
         self._columns, width = list(records.T), records.shape[1]
         self._filled = np.count_nonzero(records, axis=1) > 0
         self._headings = grid.texts(self._above - 1, range(width)) if self._above else [""] * width
+        self._written = tuple(self._headings)
         self._id = _index(about.find("{*}id" if self.is_core else "{*}coreid"), width)
         for field in about.iterfind("{*}field"):
             term, at = _last_word(field.get("term", "")), _index(field, width)
@@ -144,7 +145,10 @@ class _Table:
         if self._above:
             codes[self._above - 1] = list(map(self._code, self._headings))
         headings = () if self._above else tuple(self._headings)
-        return replace(self._grid, codes=codes, values=list(self._numbers), headings=headings)
+        retitled = tuple(
+            (term, own) for term, own in zip(self._headings, self._written, strict=False) if own and own != term
+        )
+        return replace(self._grid, codes=codes, values=list(self._numbers), headings=headings, retitled=retitled)
 
     def _code(self, text: str) -> int:
         return self._numbers.setdefault(text, len(self._numbers))

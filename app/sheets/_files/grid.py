@@ -62,6 +62,8 @@ class Grid:
     headings: tuple[str, ...] = ()
     first_record: int = 0
     """For a format that has no row of headings: the names of its columns, and the row after its titles."""
+    retitled: tuple[tuple[str, str], ...] = ()
+    """Each heading that an archive's description gives, with the one that the file itself has in its place."""
     from_1904: bool = False
     """The workbook counts days from 1904, and not from 1900."""
     strays: tuple[tuple[str, str], ...] = ()

@@ -75,6 +75,8 @@ class ImportContext:
     def encode(self, rows: Rows, role: Role, labels_of: Role | None = None) -> np.ndarray:
         cells = rows.column(Role.TREATMENT if role is Role.SITE and self.treatments_are_sites else role)
         labels = self.labels[labels_of or role]
+        if role is Role.PAIR and (blocks := rows.blocks()) is not None:
+            return labels.encode(blocks)
         if role is Role.TAG:
             return labels.encode(cells, keywords.is_no_tag)
         if role in (Role.SPECIES, Role.RESOURCE):

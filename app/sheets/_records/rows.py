@@ -15,7 +15,7 @@ from app.sheets._files.cell_metadata import NO_VALUE
 from app.sheets._files.grid import Column
 from app.sheets._parse import animals, forms, keywords
 from app.sheets._parse.numbers import ambiguous_separator, plain_number, proven_decimal_mark
-from app.sheets._parse.vocabulary import normalised, without_decimal_zero
+from app.sheets._parse.vocabulary import names_blocks, normalised, without_decimal_zero
 from app.sheets._records.filters import ANIMAL_ROLES, NIGHT_ROLES, PlaceFilter, describes_visits
 from app.sheets._report import Report, fix, quoted
 from app.sheets.problems import Fix
@@ -102,6 +102,13 @@ class Rows:
         said = {text: number or "NA" for text, number in decided.items()}
         texts = (text if text in said else without_decimal_zero(text) for text in cells.texts)
         return Column(cells.codes, list(map(said.get, texts, cells.values)))
+
+    def blocks(self) -> Column | None:
+        """In an experiment whose plots are numbered within each block, the block is a part of the site's name."""
+        sites = self.table.having(Role.SITE)
+        named = [at for at in sites if names_blocks(self.table.headings[at])]
+        is_blocked = named and len(sites) > 1 and self.table.gives(Role.TREATMENT) and not self.table.gives(Role.PAIR)
+        return self.cells(named[0]) if is_blocked else None
 
     def column(self, role: Role) -> Column:
         """The cells of a role: from its column, several joined, the linked table or a constant; otherwise blank."""

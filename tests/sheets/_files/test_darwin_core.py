@@ -2,9 +2,9 @@
 
 import pytest
 
-from app.sheets.choices import Source
+from app.sheets.choices import Choices, RowFilter, Source
 from tests.sheets._files.test_workbooks import zipped
-from tests.sheets.files import caught, codes, problem, reading_of
+from tests.sheets.files import caught, codes, problem, reading_of, study_of
 
 TERMS = "http://rs.tdwg.org/dwc/terms/"
 CENSUS = "2023-05-09 Ash: Sorex minutus 1; 2023-05-09 Forêt: Myodes glareolus 2, Sorex minutus 3"
@@ -27,9 +27,11 @@ def table(tag, kind, files, fields, settings="", more=""):
     )
 
 
-def opened(files, *tables, folder=""):
+def opened(files, *tables, folder="", choices=None):
     files = {"meta.xml": f'<archive xmlns="http://rs.tdwg.org/dwc/text/">{"".join(tables)}</archive>', **files}
-    return reading_of(Source("dwca.zip", zipped(**{folder + name: text for name, text in files.items()})))
+    return reading_of(
+        Source("dwca.zip", zipped(**{folder + name: text for name, text in files.items()})), choices=choices
+    )
 
 
 def text(rows, separator=",", quote="", ending="\n"):
@@ -56,6 +58,13 @@ def test_a_table_is_found_split_and_headed_as_described(settings, content, folde
     reading = opened({"data/animals.dat": content}, core, folder=folder)
     assert caught(reading) == CENSUS
     assert "encoding_guessed" not in codes(reading)
+
+
+def test_a_filter_on_the_heading_that_the_file_itself_has_still_applies():
+    core = table("core", "Occurrence", "occurrence.txt", FIELDS, 'ignoreHeaderLines="1"')
+    files = {"occurrence.txt": text([["id", "date", "Place", "species", "count"], *ROWS])}
+    assert study_of(opened(files, core)).sites == ("Ash", "Forêt")
+    assert study_of(opened(files, core, choices=Choices(filters=(RowFilter("Place", ("Ash",)),)))).sites == ("Forêt",)
 
 
 def test_quotes_are_plain_letters_where_nothing_encloses_a_field():
