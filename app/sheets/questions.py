@@ -59,7 +59,7 @@ def consequences(
 ) -> list[str]:
     """For each answer, the figures in which its study differs from that of the others. The sheets are read for each."""
     if problem.code == "experiment_unconfirmed":  # it changes no count
-        return ["the verdicts rest on this", "the verdicts say what they assume"]
+        return ["the verdicts rest on this", "you can correct it under Habitats → Your experiment"]
     figures = []
     for answer in problem.fixes:
         reading = read(sources, changed := answer.apply(choices), progress)

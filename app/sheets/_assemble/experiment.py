@@ -83,7 +83,7 @@ def settle_experiment(study: Study, report: Report) -> Study:
             f"Is this what you did? {said}{rest}",
             None,
             fix("Yes", replace, experiment=lines),
-            assumed="Not quite: I will say in the Habitats tab",
+            assumed="Leave it unconfirmed",
             topic="experiment",
         )
     return study
