@@ -117,12 +117,12 @@ class TreatmentLine:
     def __str__(self) -> str:
         if self.action == "control":
             return f"On the “{self.treatment}” sites, nothing was done"
+        ends = {"from": self.first, "until": self.last}
         parts = [
             f"On the “{self.treatment}” sites, you {'applied' if self.action == 'other' else self.action}",
             self.species or self.treatment,
             "" if self.dose is None else f"(dose {self.dose:g})",
-            f"from {self.first}" if self.first else "",
-            f"until {self.last}" if self.last else "",
+            *(f"{word} {'session ' * end.isdecimal()}{end}" for word, end in ends.items() if end),
         ]
         return " ".join(filter(None, parts))
 

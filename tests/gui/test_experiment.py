@@ -62,7 +62,7 @@ def test_an_experiment_that_the_sheets_do_not_mention_is_described_and_answered(
 
 def test_the_guess_is_confirmed_in_one_click_and_can_then_be_added_to(user, records, tmp_path):
     user.open(write_sheet(tmp_path / "traps.csv", records))
-    assert "On the “Fenced” sites, you removed Vole from 5." in user.text
+    assert "On the “Fenced” sites, you removed Vole from session 5." in user.text
     user.click("Yes")
     user.tab("Habitats")
     user.tab("Your experiment")

@@ -67,7 +67,7 @@ class Workbench(Pane):
     def _show_summary(self, prepared: Prepared) -> None:
         reading, example, project = prepared.reading, prepared.data.example, self.workspace.project
         self.summary.setText("These sheets need a decision from you" if reading.stops else reading.summary)
-        if reading.questions:
+        if reading.questions and not example:
             self._advice.setText("The cells leave something open that changes the results. An answer can be undone.")
         elif reading.stops:
             self._advice.setText("Settle the first problem on the right. Nothing is lost meanwhile.")
