@@ -6,6 +6,7 @@ from math import nan
 import numpy as np
 import pandas as pd
 
+from estimators._output.limits import without_vague
 from estimators._stats.inference import Estimate as Estimate
 
 LABELS = ("method", "quantity", "focal", "competitor", "habitat", "session")
@@ -36,7 +37,7 @@ def estimate_table(method: str, estimates: Iterable[Estimate] | pd.DataFrame) ->
 
 
 def readable(estimates: pd.DataFrame, quantities: Mapping[str, str], *, omit: Iterable[str] = ()) -> pd.DataFrame:
-    """Estimates under the headings that a reader sees, without the columns that are empty."""
+    """Estimates under the headings that a reader sees, without the columns that are empty or the vague percentages."""
     headings = {
         "quantity": "Quantity",
         "focal": "Species",
@@ -53,4 +54,5 @@ def readable(estimates: pd.DataFrame, quantities: Mapping[str, str], *, omit: It
     }
     table = estimates.assign(quantity=estimates["quantity"].map(lambda name: quantities.get(name, name)))
     shown = [name for name in headings if name in table and name not in omit and table[name].notna().any()]
-    return table[shown].rename(columns=headings).reset_index(drop=True)
+    percentages = estimates["quantity"].isin([name for name, title in quantities.items() if title.endswith("(%)")])
+    return without_vague(table[shown].rename(columns=headings), "Estimate", percentages).reset_index(drop=True)

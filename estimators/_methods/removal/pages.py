@@ -9,7 +9,7 @@ import pandas as pd
 from estimators._methods.removal import figures, wording
 from estimators._methods.removal.comparison import QUANTITIES, Comparison
 from estimators._output.estimates import estimate_table, readable
-from estimators._output.limits import VAGUE_PERCENT, is_vague
+from estimators._output.limits import without_vague
 from estimators._stats.inference import Inference
 from estimators._text.words import counted, listed
 from estimators._verdicts.names import Names
@@ -18,6 +18,7 @@ from estimators._verdicts.verdict import Verdicts
 from estimators.result import Page, Selector, Table, View
 
 _MOST_HIGHLIGHTS = 5
+_CHANGE = "Change (%)"
 
 
 def views(comparisons: Sequence[Comparison], verdicts: Verdicts, names: Names) -> list[View]:
@@ -89,19 +90,17 @@ class _Pages:
             title=f"The {wording.title(each, names)}",
             reading=reading,
             figures=[figures.responses(clear, each, names, self.choice(each.removed))] if clear else [],
-            tables=[Table("Responses", pd.DataFrame(rows), caption)] if rows else [],
+            tables=[Table("Responses", without_vague(pd.DataFrame(rows), _CHANGE), caption)] if rows else [],
         )
 
     def _row(self, comparison: Comparison, species: str, verdict: Verdict | None) -> dict[str, object]:
         response = comparison.responses.by_species.get(species)
         change = response.percent if response else Inference(nan)
-        if is_vague(change.value, change.high):
-            change = Inference(nan, p=change.p)
         without = "Also kept out" if species in comparison.contrast.shut_out else "No verdict"
         return {
             "Species": self.names(species),
             "Verdict": verdict.label if verdict else without,
-            "Change (%)": change.value,
+            _CHANGE: change.value,
             "Lower limit": change.low,
             "Upper limit": change.high,
             "p": change.p,
@@ -115,10 +114,6 @@ class _Pages:
             return self._nothing(title, focal, each)
         shown = [name for name in each.measured if name in (focal, each.removed)]
         estimates = estimate_table("removal", [row for name in shown for row in each.estimates_of(name)])
-        vague = estimates["quantity"].str.contains("percent") & (estimates[["value", "high"]] > VAGUE_PERCENT).any(
-            axis=1
-        )
-        estimates.loc[vague, ["value", "se", "high"]] = nan
         means = each.effects.means[shown].T
         means.columns = [
             ("Treated" if treated else "Control") + ("" if after else ", untreated sessions")
