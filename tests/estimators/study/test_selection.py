@@ -149,7 +149,7 @@ def test_traps_freed_by_a_removal_are_not_harm_to_the_adults():
 def test_no_bystander_is_named_as_removed_when_the_removed_species_is_left_out():
     species = [Species("Mouse", 30), Species("Vole", 20), Species("Shrew", 15)]
     study = simulate(species, design=EXPERIMENT, removal=Removal("Vole", 3), seed=2).study
-    assert "Choose the species that was removed" in METHODS["removal"].obstacle(Selection("species!=Vole").apply(study))
+    assert "not known which species" in METHODS["removal"].obstacle(Selection("species!=Vole").apply(study))
 
 
 @pytest.mark.parametrize("how", [{"selection": Selection("session=3..6")}, {"sessions": "3..6"}])

@@ -38,7 +38,7 @@ def test_a_new_method_needs_only_its_line_in_the_catalogue(monkeypatch, segregat
     method = toy("toy", function=function, missing=lambda *_: None, basis=TOYS["growth"].basis)
     monkeypatch.setattr(catalogue, "METHODS", {**catalogue.METHODS, "toy": method})
     expected = {"focal": "Mouse", "competitor": "Vole", "verdict": "harm", "rests_on": "toy", "experimental": False}
-    assert compare([run("toy", segregated)]).verdicts.to_dict("records") == [expected]
+    assert compare([run("toy", segregated)]).verdicts.to_dict("records") == [expected | {"declared": False}]
 
 
 def test_there_is_no_overview_unless_a_result_speaks_of_a_pair():

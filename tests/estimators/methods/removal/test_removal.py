@@ -66,7 +66,7 @@ def test_sites_that_agree_by_luck_prove_nothing():
 
 def test_a_very_rare_species_is_not_tested_and_does_not_dilute_the_rest():
     table = records()
-    result = run("removal", study(pd.concat([table, table[:1].assign(species="Shrew", count=3)])))
+    result = run("removal", study(pd.concat([table, table[-1:].assign(species="Shrew", count=3)])))
     rows = result.views[0].page().tables[0].rows.set_index("Species")
     assert "species_too_rare" in codes(result)
     assert np.isnan(rows.at["Shrew", "p"])
@@ -118,9 +118,8 @@ def test_a_site_belongs_before_removal_to_the_group_that_it_joins(label):
     pd.testing.assert_frame_equal(run("removal", relabelled, before="1").estimates, expected)
 
 
-def test_a_first_session_that_looks_like_a_baseline_is_offered():
-    (action,) = run("removal", study()).views[0].page().actions
-    assert run(action.method, study(), **action.options).options["before"] == ("1",)
+def test_a_first_session_that_looks_like_a_baseline_is_one_for_every_estimate():
+    pd.testing.assert_frame_equal(run("removal", study()).estimates, run("removal", study(), before="1").estimates)
 
 
 def test_staggered_treatments_that_mimic_an_effect_are_reported():

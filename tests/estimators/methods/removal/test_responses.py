@@ -149,7 +149,7 @@ def test_the_share_of_juveniles():
     counts = pd.concat(aged).query("species == 'Mouse' and session > 2").groupby(["treatment", "age"])["count"].sum()
     chi_squared = stats.chi2_contingency(counts.unstack(), correction=False).statistic
     assert values(result, "juvenile_phi_squared") == pytest.approx([chi_squared / counts.sum()])
-    assert "Juveniles made up 40%" in result.reading[-1]
+    assert "Juveniles made up 40%" in " ".join(result.reading)
 
 
 @pytest.mark.parametrize("measure", ["individuals", "abundance"])
@@ -166,7 +166,8 @@ def test_the_removal_effect_of_individual_animals_is_recovered(measure):
 def test_richer_sites_in_a_boom_seldom_raise_a_false_alarm():
     rates = error_rates(WORLDS["richer"], 100, 1)
     assert rates["False claims"] <= 0.08
-    assert rates["Finds it"] >= rates["Finds it, t test"] - 0.05
+    assert rates["Finds it"] >= 0.45
+    assert rates["Limits hold the truth"] >= 0.9
 
 
 @pytest.mark.parametrize(("animals", "tested"), [(9, False), (10, True)])

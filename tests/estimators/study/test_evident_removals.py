@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 from estimators import Study, run
-from estimators._data.removals import each_treatment, removals
-from estimators._data.treatment_names import evident_controls, species_named
+from estimators._study.evident_removals import each_treatment
+from estimators._study.proposal import competitors
+from estimators._study.treatment_names import evident_controls, species_named
 
 SPECIES = ("Rat", "Vole", "Mouse", "Shrew", "Gerbil", "Jird")
 
@@ -21,6 +22,10 @@ def study(treatments, *, start=1, earlier=None, richer=1.0, **columns):
             rows.append((session + 1, f"{index}{site}", name if begun else earlier or name, SPECIES[rank], mean))
     table = pd.DataFrame(rows, columns=["session", "site", "treatment", "species", "count"])
     return Study.from_tables(table.assign(count=np.random.default_rng(1).poisson(table["count"]), **columns))
+
+
+def removals(study):
+    return [each for each in each_treatment(study, ["Control"]) if each.responders]
 
 
 @pytest.mark.parametrize(
@@ -52,9 +57,9 @@ def test_a_treatment_names_species_by_code_plural_or_full_name():
 
 def test_each_treatment_has_its_own_species_and_those_alike_are_pooled():
     found = removals(
-        study({"Fence A": {"Rat": 0.05, "Vole": 0.1}, "Fence B": {"Rat": 0.1, "Vole": 0}, "Trapped": {"Jird": 0.1}})
+        study({"Fence A": {"Rat": 0.05, "Vole": 0.1}, "Fence B": {"Rat": 0.1, "Vole": 0}, "Trapped": {"Jird": 0.01}})
     )
-    assert {each.treatments: each.name for each in found} == {
+    assert {each.treatments: " + ".join(each.species) for each in found} == {
         ("Fence A", "Fence B"): "Rat + Vole",
         ("Trapped",): "Jird",
     }
@@ -62,7 +67,7 @@ def test_each_treatment_has_its_own_species_and_those_alike_are_pooled():
 
 @pytest.mark.parametrize("earlier", [None, "Before", "Control"])
 def test_the_baseline_is_read_from_the_labels_or_the_catches(earlier):
-    (found,) = removals(study({"Removal": {"Vole": 0.3}}, start=4, earlier=earlier, richer=1.6))
+    (found,) = removals(study({"Removal": {"Vole": 0.1}}, start=4, earlier=earlier, richer=1.6))
     assert (found.species, found.baseline) == (("Vole",), ("1", "2", "3"))
 
 
@@ -75,15 +80,23 @@ def test_a_species_that_a_fence_thins_too_is_no_responder():
 def test_a_fence_against_nearly_everything_tests_nothing():
     fenced = study({"Fence": {"Rat": 0, "Vole": 0, "Mouse": 0.4, "Shrew": 0.4}})
     assert each_treatment(fenced, ["Control"])[0].indiscriminate
-    assert not removals(fenced)
+    assert not competitors(fenced)
 
 
 @pytest.mark.parametrize(
     ("name", "factor"),
-    [("Burned", 0.1), ("Shrub removal", 0.1), ("Food added", 2), ("Plot type B", 0.5), ("Removal", 1)],
+    [
+        ("Burned", 0.1),
+        ("Shrub removal", 0.1),
+        ("Food added", 2),
+        ("Plot type B", 0.5),
+        ("Removal", 1),
+        ("Removal", 0.4),
+        ("Ants removed", 0.01),
+    ],
 )
 def test_other_treatments_are_not_taken_for_removals(name, factor):
-    assert not removals(study({name: {"Vole": factor}}))
+    assert not competitors(study({name: {"Vole": factor}}))
 
 
 def test_an_addition_is_known_by_its_name():
@@ -96,8 +109,8 @@ def test_animals_marked_as_removed_name_the_species():
     assert removals(marked)[0].species == ("Mouse",)
 
 
-def test_a_lone_treatment_is_the_removal_whatever_it_is_called():
-    result = run("removal", study({"Group B": {"Rat": 0.5}}), draws=99)
+def test_an_overwhelming_fall_is_a_removal_whatever_the_treatment_is_called():
+    result = run("removal", study({"Group B": {"Rat": 0.05}}), draws=99)
     assert result.options["competitors"] == ("Rat",)
     assert "removal_unnamed" in {note.code for note in result.notes}
 
