@@ -87,7 +87,7 @@ def test_a_treatment_may_begin_on_a_date():
 
 
 def test_a_crossover():
-    on = TREATED == (SESSION <= 3)
+    on = (SESSION <= 3) == TREATED
     assert_recovers(analyse(without_voles(on, RICHER, np.where(on, "A", "Control")), REMOVED), 50)
 
 
