@@ -298,7 +298,7 @@ class Verdict:
         if not self.suggested:
             return ""
         found = self.suggested[0]
-        clear = found.p < self.alpha
+        clear = found.p < self.alpha and not found.low < 0 < found.high
         leaning = f"suggests {'harm' if found.value > 0 else 'that they rise and fall together'}"
         return (
             f"The series through time {leaning if clear else 'shows no clear sign'}: {number(found.value, 2)} "

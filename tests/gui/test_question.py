@@ -14,8 +14,10 @@ EXAMPLE = {example.id: example for example in EXAMPLES}
 PORTAL = [DATA / "portal" / f"Portal_{name}.csv" for name in ("rodent", "rodent_trapping", "plots")]
 
 
-def answer_and_report(user, files, tmp_path):
+def answer_and_report(user, files, tmp_path, *answers):
     user.click("Open sheets", files)
+    for answer in answers:
+        user.click(answer)
     user.click("Looks right")
     user.click("Find out")
     page = user.page.page
@@ -44,7 +46,7 @@ def test_a_plain_sheet_reaches_its_answer_in_three_clicks_and_a_report_in_one_mo
 
 @pytest.mark.skipif(not PORTAL[0].exists(), reason="the Portal Project's data are not beside this checkout")
 def test_portal_lands_on_its_kangaroo_rats(user, tmp_path):
-    answer = answer_and_report(user, PORTAL, tmp_path).reading[0]
+    answer = answer_and_report(user, PORTAL, tmp_path, "Yes").reading[0]
     assert answer.startswith("There is evidence that DM, DO and DS together harm")
     assert all(species in answer for species in ("PB", "RM", "PF"))
 

@@ -111,8 +111,8 @@ def test_a_sheet_with_problems_and_long_names_fits_a_small_screen_and_mentions_n
     names = ("Dipodomys merriami merriami of the lower plain", "Chaetodipus penicillatus, adults and young")
     sheet = trap_sheet(species=names).rename(columns={"Count": "Tally"})
     user.open(write_sheet(tmp_path / "t.csv", sheet))
-    assert "give it the role Count." in user.text
-    user.click("“Tally” is the count")
+    assert "Is “Tally” the number of animals?" in user.text and "--" not in user.text
+    user.click("Yes")
     user.run("multispecies_isodar")
     assert user.window.minimumSizeHint().width() <= 1366 / 1.5
 

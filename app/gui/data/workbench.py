@@ -13,6 +13,7 @@ from app.gui.widgets.basic import (
     button,
     column,
     row,
+    scrolling,
     stretching,
 )
 from app.project.checking import awaits_check, passed_check
@@ -42,7 +43,7 @@ class Workbench(Pane):
         split.setStretchFactor(0, 1)
         split.setSizes([1040, 280])
         top = stretching(row(column(self.summary, self._advice, spacing=2), self.next), 0)
-        self.setLayout(stretching(column(top, self.question, split, margin=10), 2))
+        self.setLayout(stretching(column(top, self.question, scrolling(split), margin=10), 2))
 
     def refresh(self) -> None:
         project = self.workspace.project

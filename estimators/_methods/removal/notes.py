@@ -55,7 +55,7 @@ def assumed(comparisons: Sequence[Comparison], plan: Plan, given: Mapping[str, A
         return []
     return [
         f"It is assumed that {where(each, names)} under {_quoted(each.factor.treatments)}, which nobody has confirmed. "
-        "Do that under “Your experiment” in the Habitats tab."
+        "Confirm or correct it under Habitats → Your experiment."
         for each in comparisons
     ]
 
