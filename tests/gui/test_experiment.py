@@ -7,6 +7,7 @@ import pytest
 from app.gui.widgets.basic import Choice
 from app.sheets.choices import TreatmentLine
 from app.sheets.treatments import stated
+from resources.examples import EXAMPLES
 from tests.sample import write_sheet
 
 CONTROLS, FENCED = "ABCD", "EFGH"
@@ -92,3 +93,10 @@ def test_a_cancelled_dialog_leaves_the_menu_as_it_was(user, records, tmp_path):
     user.click("Cancel")
     assert menu(user, "What was done: Control").currentText() == "nothing was done"
     assert stated(user.study) == ()
+
+
+def test_a_study_of_diets_has_no_experiment_to_describe(user):
+    user.open(next(example.path for example in EXAMPLES if example.id == "diets"))
+    user.tab("Habitats")
+    user.tab("Your experiment")
+    assert "the study has none" in user.text

@@ -205,6 +205,8 @@ def _laid_out(study: Study) -> tuple[Design, Figure | None]:
 
 
 def _status(design: Design) -> str:
+    if not design.study.sites:
+        return "This page is for counts at treated and control sites, and the study has none."
     if not design.lines:
         return "If you removed or added anything, add a treatment for the control sites and one for the others."
     if len(design.study.experiment):
