@@ -49,7 +49,10 @@ class Selection:
             chosen = Scope.TIMES, Condition("session", runs(sessions, part.study.sessions))
             part = replace(part, conditions=[*part.conditions, chosen])
         animals, places, times = (part.in_words(scope) for scope in Scope)
-        sentences = [f"Among {animals}, at {places}, in {times}.", *part.unknown, *_taxa(study)]
+        # Cover or biomass may be of plants, and is of no single animals.
+        is_amount = study.densities and animals == in_words(Scope.ANIMALS, [])
+        opening = "At" if is_amount else f"Among {animals}, at"
+        sentences = [f"{opening} {places}, in {times}.", *part.unknown, *_taxa(study)]
         if self.conditions and not (study.tracks.empty and study.diet.empty):
             sentences.append("Tracks and diets are used whole.")
         return " ".join(sentences)

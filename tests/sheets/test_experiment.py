@@ -1,12 +1,14 @@
 """The Treatments table, blocks, and the question that confirms an experiment."""
 
+from itertools import product
+
 import pytest
 
 from app.project.model import Data
 from app.project.prepared import prepare
 from app.sheets.choices import Choices, TreatmentLine
 from app.sheets.treatments import stated
-from tests.sheets.files import caught, codes, problem, reading_of, source_of, study_of, text_file
+from tests.sheets.files import answered, caught, codes, problem, reading_of, source_of, study_of, text_file
 
 COUNTS = "Session,Date,Site,Treatment,Mouse,Vole / " + " / ".join(
     f"{session},2024-0{session}-20,{site},{treatment},{5 + session},{9 - session}"
@@ -95,7 +97,9 @@ def test_treatments_are_the_sites_only_if_they_ran_at_the_same_time():
     assert len(study_of(in_turn).sites) == 1 and "treatments_as_sites" not in codes(in_turn)
 
 
-def test_an_amount_keeps_its_name():
-    sheet = "Session,Site,Species,Cover (%) / 1,A,Poa,2.5 / 1,B,Poa,7.25"
-    reading = reading_of(sheet, choices=Choices(mapped={"density": "Cover (%)"}))
-    assert study_of(reading).amount == "cover" and "2 values of cover" in reading.summary
+@pytest.mark.parametrize("species", [["Poa"], ["Poa", "Festuca"]])
+def test_cover_is_asked_about_and_keeps_its_name(species):
+    visits = product((2021, 2022), "ABCDEF", species)
+    rows = (f"{year},{site},{name},{2.5 + at}" for at, (year, site, name) in enumerate(visits))
+    reading, _ = answered([f"Year,Site,Species,Cover (%) / {' / '.join(rows)}"], "cover-does")
+    assert study_of(reading).amount == "cover" and f"{12 * len(species)} values of cover" in reading.summary

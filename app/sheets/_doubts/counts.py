@@ -115,14 +115,14 @@ def _measures_of_species(spare: Spare) -> list[int]:
     """In a table with one row for each species in each visit, the amounts, if none of them is in whole numbers."""
     table = spare.table
     visit = table.having(*TIMES, Role.SITE, Role.HABITAT, Role.TREATMENT)
-    columns = [*spare.numbers, *(at for at in table.having(Role.MASS) if at not in spare.chosen)]
+    columns = [*spare.numbers, *(at for at in table.having(Role.MASS, Role.VARIABLE) if at not in spare.chosen)]
     if not columns or table.having(Role.TAG, Role.SEX, Role.AGE) or table.used.sum() < 2 * _FEWEST_COUNTS:
         return []
-    if spare.is_one_row_each(visit) or not spare.is_one_row_each([*visit, *table.having(Role.SPECIES)]):
+    species = table.having(Role.SPECIES)
+    is_lone = all(len(table.sample(at).values) == 1 for at in species)
+    if (spare.is_one_row_each(visit) and not is_lone) or not spare.is_one_row_each([*visit, *species]):
         return []
-    columns = [
-        at for at in columns if not spare.follows(at, visit) and not spare.follows(at, table.having(Role.SPECIES))
-    ]
+    columns = [at for at in columns if not spare.follows(at, visit) and not spare.follows(at, species)]
     return [] if any(spare.is_whole(at) and _may_be_counts(spare, at, True) for at in columns) else columns
 
 

@@ -185,7 +185,7 @@ def description(comparisons: Sequence[Comparison], traps: bool, names: Names) ->
     freed = " The offset allowed for traps filled by other animals." if traps else ""
     place = "site, " if within else "block, " if first.blocked else ""
     return (
-        f"{' '.join(sentences)} Each species' {first.density} were analysed with a log-linear quasi-likelihood model "
+        f"{' '.join(sentences)} A log-linear quasi-likelihood model was fitted to each species' {first.density} "
         f"(Wedderburn 1974), with a variance proportional to the mean to the power 1.5, and {place}session and "
         f"treatment effects.{freed} Sites were the replicates in t tests and "
         f"{first.confidence * 100:g}% intervals. Differences of means and Mann–Whitney tests of {first.unit}s in each "
