@@ -12,9 +12,9 @@ def ask_for_effort(spare: Spare, report: Report) -> None:
     """In a study that has none: a number for each visit, under a heading that speaks of traps, nights or effort."""
     table = spare.table
     visit = table.having(*TIMES, Role.SITE, Role.HABITAT)
-    for column in spare.numbers:
+    for column in spare.columns:
         speaks = any(role_named(word) in _OF_EFFORT for word in words(table.headings[column]) if len(word) > 3)
-        if speaks and spare.is_whole(column) and not spare.divides(column, visit):
+        if speaks and column in spare.numbers and spare.is_whole(column) and not spare.divides(column, visit):
             report.ask(
                 "effort_not_used",
                 table.headings[column],
