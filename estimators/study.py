@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from estimators._study import assembly, columns
 from estimators._study.animals import COUNTED_BEFORE, Identity, identify, table_of_animals
-from estimators._study.joins import run_starts
+from estimators._study.joins import label_positions, run_starts
 from estimators._study.occupancy import Occupancy
 from estimators._text.labels import natural_order
 from estimators._text.words import counted
@@ -242,8 +242,7 @@ class Study:
     @cached_property
     def _session_of_unit(self) -> np.ndarray:
         """As a position in `sessions`."""
-        labels = self.units["session"].array
-        return np.asarray(pd.Index(self.sessions).get_indexer(labels.categories))[labels.codes]
+        return label_positions(self.units["session"], self.sessions)
 
     @property
     def _everyone(self) -> Study:
@@ -345,9 +344,9 @@ class Census:
     @cached_property
     def _animals(self) -> _Animals:
         captures = self._study.captures
-        species, animal, count = captures["species"].array, self._study._identity.animal, captures["count"].to_numpy()
+        animal, count = self._study._identity.animal, captures["count"].to_numpy()
         group = self._group_of_unit[captures["unit"].to_numpy()]
-        column = pd.Index(self.species).get_indexer(species.categories)[species.codes]
+        column = label_positions(captures["species"], self.species)
         cell, tagged = group * len(self.species) + column, animal >= 0
         if self.measure == "individuals":
             count = np.where(animal == COUNTED_BEFORE, 0.0, count)

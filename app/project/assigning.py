@@ -12,6 +12,7 @@ from app.project.layouts import Plan, site_plans
 from app.sheets.importing import Reading
 from app.sheets.roles import Kind, Role
 from estimators import Level, Note, Study
+from estimators._study.joins import label_positions
 from estimators.text import as_labels, counted, listed, natural_order
 
 
@@ -142,7 +143,7 @@ def _treatments(units: pd.DataFrame, periods: Sequence[TreatmentPeriod], session
 
 def _by_label(labels: pd.Series, values: Mapping[str, str]) -> pd.Series:
     """The value of each label, or missing."""
-    return _picked(list(values.values()), pd.Index(list(values)).get_indexer(labels.cat.categories)[labels.cat.codes])
+    return _picked(list(values.values()), label_positions(labels, list(values)))
 
 
 def _by_pair(first: pd.Series, second: pd.Series, values: Mapping[StationKey, str]) -> pd.Series:

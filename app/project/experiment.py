@@ -1,7 +1,7 @@
 """The experiment as the Habitats tab shows it: its lines, the sites of each treatment, and a chart of both."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby
 from math import nan
 
@@ -10,9 +10,9 @@ import pandas as pd
 
 from app.project.assignments import Assignments
 from app.sheets.choices import TreatmentLine
-from app.sheets.treatments import as_experiment, proposed, stated
+from app.sheets.treatments import manipulations, proposed, stated
 from estimators import AnalysisError, Study
-from estimators._study.experiment import Act, Experiment, declared, treated_visits
+from estimators._study.experiment import Act, Experiment, blocks_of, treated_visits
 from estimators.figure import Axis, Figure, Region
 from estimators.text import folded, natural_order
 
@@ -37,16 +37,17 @@ class Design:
         others = (TreatmentLine(name, UNSTATED) for name in study.treatments if folded(name) not in said)
         visits = treated_visits(study)
         visits = visits[["session", "site", "treatment"]].astype(str).assign(idle=_idle(study, lines, visits))
-        paired = study.units.loc[study.units["pair"] != "", ["site", "pair"]].drop_duplicates().astype(str)
-        return cls(study, (*lines, *others), visits, dict(paired.to_numpy()))
+        return cls(study, (*lines, *others), visits, blocks_of(study))
 
     def sites_of(self, treatment: str) -> Sequence[str]:
-        return natural_order(self._under(treatment)["site"])
+        names = [name for name in self.study.treatments if folded(name) == folded(treatment)]
+        return natural_order(self.visits["site"][self.visits["treatment"].isin(names)])
 
     def with_sites(self, held: Assignments, treatment: str, sites: Sequence[str]) -> Assignments:
         """Only the sites that join or leave change, so a site keeps the other treatments that it had at other times."""
-        held = held.with_treatment([site for site in sites if site not in self.sites_of(treatment)], treatment)
-        for site in natural_order(set(self.sites_of(treatment)) - set(sites)):
+        before = set(self.sites_of(treatment))
+        held = held.with_treatment([site for site in sites if site not in before], treatment)
+        for site in natural_order(before - set(sites)):
             runs = list(self._runs(site))
             if len({name for name, *_ in runs}) == 1:
                 held = held.with_treatment([site], "")
@@ -80,10 +81,6 @@ class Design:
         down = Axis("Site (block)" if self.blocks else "Site", categories=names, reversed=True)
         return Figure("Where and when", Axis("Session", categories=self.study.sessions), down, layers)
 
-    def _under(self, treatment: str) -> pd.DataFrame:
-        names = [name for name in self.study.treatments if folded(name) == folded(treatment)]
-        return self.visits[self.visits["treatment"].isin(names)]
-
     def _runs(self, site: str) -> Iterator[tuple[str, bool, int, int]]:
         """Each stretch of visits under one treatment, with the positions of its first and last sessions."""
         own = self.visits[self.visits["site"] == site]
@@ -96,7 +93,7 @@ class Design:
 
 def _idle(study: Study, lines: Sequence[TreatmentLine], visits: pd.DataFrame) -> np.ndarray | bool:
     try:
-        experiment = Experiment.of(study, declared(replace(study, experiment=as_experiment(lines))))
+        experiment = Experiment.of(study, manipulations(lines))
     except AnalysisError:  # the check screen says why
         return False
     active = {folded(line.treatment) for line in lines if line.action != Act.CONTROL}

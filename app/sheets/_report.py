@@ -41,6 +41,7 @@ class Report:
         role: Role | None = None,
         topic: str = "",
         versus: Place | None = None,
+        consequences: tuple[str, ...] = (),
     ) -> bool:
         """Put a question, unless the user has answered it; whether it is open.
 
@@ -55,7 +56,7 @@ class Report:
                 return False
             assumed = fix(assumed, edits.note_answer, identity, answer_in_words(text, assumed))
         fixes = _named([*answers[: _MOST_ANSWERS - bool(assumed)], *([assumed] if assumed else [])])
-        question = Question(identity, fixes[-1].id if assumed else None, tuple(columns), role, versus)
+        question = Question(identity, fixes[-1].id if assumed else None, tuple(columns), role, versus, consequences)
         problem = Problem(code, Severity.CAUTION if assumed else Severity.STOP, text, place, fixes, question)
         for at, other in enumerate(self._problems):
             if other.question and other.question.id == identity:

@@ -68,6 +68,8 @@ class Question:
     """The role that any other column may be given by way of an answer."""
     versus: Place | None = None
     """A row of another table, to show beside the problem's own."""
+    consequences: tuple[str, ...] = ()
+    """What each answer does, where it changes no count that a second reading could show."""
 
 
 @dataclass(frozen=True)

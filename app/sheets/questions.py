@@ -58,8 +58,8 @@ def consequences(
     sources: Sequence[Source], choices: Choices, problem: Problem, progress: Progress | None = None
 ) -> list[str]:
     """For each answer, the figures in which its study differs from that of the others. The sheets are read for each."""
-    if problem.code == "experiment_unconfirmed":  # it changes no count
-        return ["the verdicts rest on this", "you can correct it under Habitats → Your experiment"]
+    if problem.question and problem.question.consequences:
+        return list(problem.question.consequences)
     figures = []
     for answer in problem.fixes:
         reading = read(sources, changed := answer.apply(choices), progress)

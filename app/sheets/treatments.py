@@ -13,13 +13,18 @@ from estimators._study.proposal import proposal
 from estimators.text import GROUP_SEPARATOR
 
 
-def as_experiment(lines: Iterable[TreatmentLine]) -> pd.DataFrame:
-    """As `Study.experiment` holds them: a row for each species."""
-    return as_table(
+def manipulations(lines: Iterable[TreatmentLine]) -> list[Manipulation]:
+    """One for each species of each line."""
+    return [
         Manipulation(*astuple(line))._replace(species=species, dose=math.nan if line.dose is None else line.dose)
         for line in lines
         for species in line.species.split(GROUP_SEPARATOR)
-    )
+    ]
+
+
+def as_experiment(lines: Iterable[TreatmentLine]) -> pd.DataFrame:
+    """As `Study.experiment` holds them."""
+    return as_table(manipulations(lines))
 
 
 def stated(study: Study) -> tuple[TreatmentLine, ...]:

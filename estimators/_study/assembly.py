@@ -20,7 +20,7 @@ from estimators._study.columns import (
     typed,
     with_columns,
 )
-from estimators._study.joins import among, columns_of, composite_keys, position, run_starts
+from estimators._study.joins import among, columns_of, composite_keys, label_positions, position, run_starts
 from estimators._study.unplaced import pooled
 from estimators._text.labels import as_labels, folded, natural_order
 from estimators.errors import AnalysisError
@@ -152,7 +152,7 @@ def _share_codes(tables: Sequence[pd.DataFrame], name: str) -> pd.Index:
     """Replace a column of labels by codes that mean the same in every table, and return the labels."""
     labels = pd.Index(["", *natural_order(label for table in tables for label in table[name].cat.categories.tolist())])
     for table in tables:
-        table[name] = labels.get_indexer(table[name].cat.categories)[table[name].cat.codes].astype(np.int32)
+        table[name] = label_positions(table[name], labels).astype(np.int32)
     return labels
 
 

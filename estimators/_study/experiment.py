@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from estimators._study.assembly import experiment_table
+from estimators._study.joins import label_positions
 from estimators._study.treatment_names import is_baseline
 from estimators._text.labels import GROUP_SEPARATOR, matching
 from estimators._text.words import listed
@@ -105,7 +106,7 @@ class Experiment:
         sessions: Sequence[str] | None = None,
     ) -> "Experiment":
         rows = [row._replace(treatment=matching(row.treatment, study.treatments) or row.treatment) for row in rows]
-        chosen = [name for name in study.sessions if not sessions or name in set(sessions)]
+        chosen = list(filter(set(sessions or study.sessions).__contains__, study.sessions))
         used = (*before, *sessions_after(study.sessions, before, chosen))
         control = tuple(dict.fromkeys(row.treatment for row in rows if row.action == Act.CONTROL))
         experiment = cls(tuple(_single_factors(study, rows, before)), (), control, study.sessions, used, tuple(before))
@@ -114,7 +115,7 @@ class Experiment:
 
     def levels(self, visits: pd.DataFrame) -> np.ndarray:
         """A column for each factor."""
-        session = _positions(visits["session"], self.study_sessions)
+        session = label_positions(visits["session"], self.study_sessions)
         found = np.zeros((len(visits), len(self.factors)))
         for column, factor in enumerate(self.factors):
             for treatment, levels in factor.levels.items():
@@ -124,7 +125,7 @@ class Experiment:
 
     def time(self, visits: pd.DataFrame) -> np.ndarray:
         """The position of each row's session in `sessions`, or −1."""
-        return _positions(visits["session"], self.sessions)
+        return label_positions(visits["session"], self.sessions)
 
     def includes(self, visits: pd.DataFrame) -> np.ndarray:
         """Visits under the treatments that are listed, and those made to the same sites before these began."""
@@ -180,6 +181,12 @@ def treated_visits(study: Study) -> pd.DataFrame:
     """Each `session`, `site` and `treatment` that was trapped: far fewer rows than the study has units."""
     units = study._by_treatment.units
     return units[(units["trap_nights"] != 0) & units["session"].notna()]
+
+
+def blocks_of(study: Study) -> dict[str, str]:
+    """The block, or pair, of each site that has one."""
+    paired = study.units.loc[study.units["pair"] != "", ["site", "pair"]]
+    return dict(paired.drop_duplicates("site").to_numpy())
 
 
 def sessions_after(sessions: Sequence[str], before: Sequence[str], among: Sequence[str]) -> list[str]:
@@ -246,7 +253,3 @@ def _contrasts(study: Study, factors: Sequence[Factor]) -> Iterable[Contrast]:
             yield from (Contrast(at, tuple(n for n in factor.species if n != name), (), (name,)) for name in counted)
         else:
             yield Contrast(at, factor.species, counted, others)
-
-
-def _positions(labels: pd.Series, order: Sequence[str]) -> np.ndarray:
-    return np.append(pd.Index(order).get_indexer(labels.cat.categories), -1)[labels.cat.codes]

@@ -51,6 +51,11 @@ def position(table: pd.DataFrame, others: pd.DataFrame, keys: Sequence[str]) -> 
     return first[sought]
 
 
+def label_positions(labels: pd.Series, order: Sequence[str] | pd.Index) -> np.ndarray:
+    """For each row of categorical labels, its position among some labels, or −1."""
+    return np.append(pd.Index(order).get_indexer(labels.cat.categories), -1)[labels.array.codes]
+
+
 def among(table: pd.DataFrame, others: pd.DataFrame, keys: Sequence[str]) -> np.ndarray:
     """Which rows of a table have their keys in another."""
     return position(table, others, keys) >= 0

@@ -1,6 +1,6 @@
 """Your experiment: a line for each thing that a treatment did, beside a chart of sites against time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -26,7 +26,6 @@ from app.gui.widgets.basic import (
 )
 from app.gui.widgets.dialogs import Checklist, FormDialog, NameBox
 from app.gui.widgets.plot import PlotView
-from app.project.assignments import Assignments
 from app.project.experiment import UNSTATED, Design
 from app.sheets.choices import TreatmentLine
 from estimators import Study
@@ -159,7 +158,9 @@ class ExperimentPane(Pane):
             if not treatment and not (name.name and sites.ticked):
                 return "Name the treatment, and tick its sites."
             chosen = [*sites.ticked, *([] if treatment else design.sites_of(name.name))]
-            self._assign("a treatment's sites", lambda held: design.with_sites(held, treatment or name.name, chosen))
+            self.workspace.edit_assignments(
+                "a treatment's sites", lambda held: design.with_sites(held, treatment or name.name, chosen)
+            )
             return None
 
         fields: dict[str, QWidget] = {"Sites": sites} if treatment else {"Name": name, "Sites": sites}
@@ -169,7 +170,12 @@ class ExperimentPane(Pane):
     def _block_entries(self) -> Iterator[Entry]:
         blocks = self.design.blocks
         yield "Make a block…", self._ask_block
-        yield "No blocks", partial(self._assign, "blocks", lambda held: held.with_pair(blocks, "")) if blocks else None
+        yield (
+            "No blocks",
+            partial(self.workspace.edit_assignments, "blocks", lambda held: held.with_pair(blocks, ""))
+            if blocks
+            else None,
+        )
 
     def _ask_block(self) -> None:
         blocks = self.design.blocks
@@ -181,7 +187,7 @@ class ExperimentPane(Pane):
         def answered() -> str | None:
             if len(sites.ticked) < 2:
                 return "Tick at least two sites."
-            self._assign("a block", lambda held: held.with_pair(sites.ticked, free))
+            self.workspace.edit_assignments("a block", lambda held: held.with_pair(sites.ticked, free))
             return None
 
         intro = "Tick the sites that were matched with each other, and then given different treatments."
@@ -194,9 +200,6 @@ class ExperimentPane(Pane):
     def _declare(self, lines: Sequence[TreatmentLine]) -> None:
         said = tuple(line for line in lines if line.action != UNSTATED)
         self.workspace.edit_choices("describing the experiment", partial(replace, experiment=said))
-
-    def _assign(self, label: str, change: Callable[[Assignments], Assignments]) -> None:
-        self.workspace.edit_assignments(label, change)
 
 
 def _laid_out(study: Study) -> tuple[Design, Figure | None]:

@@ -1,6 +1,7 @@
 """What the treatments did: as the user said, as the Treatments table says, or as a proposal to confirm."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -37,16 +38,17 @@ def _lines(rows: Rows, context: ImportContext) -> list[TreatmentLine]:
     for at in np.flatnonzero(rows.used).tolist():
         treatment, action, species, first, last = (column.text(at) for column in cells.values())
         act = next((act for act, names in _ACTS.items() if folded(action) in names.split()), None)
-        if act is None or not treatment:
-            role, fault = (Role.ACTION, quoted(action)) if treatment else (Role.TREATMENT, "")
-            text = f"The action is {fault if action else 'blank'}. Write control, removed, added or other."
-            place = rows.table.place(int(rows.index[at]), rows.first(role))
-            rows.report.stop("treatment_unclear", text if treatment else "Name the treatment of this row.", place)
+        cell = partial(rows.table.place, int(rows.index[at]))
+        if not treatment:
+            rows.report.stop("treatment_unclear", "Name the treatment of this row.", cell(rows.first(Role.TREATMENT)))
+            continue
+        if act is None:
+            text = f"The action is {quoted(action) if action else 'blank'}. Write control, removed, added or other."
+            rows.report.stop("treatment_unclear", text, cell(rows.first(Role.ACTION)))
             continue
         if act in (Act.REMOVED, Act.ADDED) and not species:
-            place = rows.table.place(int(rows.index[at]), rows.first(Role.SPECIES))
             text = f"This row does not say what was {act}, so {quoted(treatment)} stands for it. Name the species."
-            rows.report.caution("treatment_unclear", text, place)
+            rows.report.caution("treatment_unclear", text, cell(rows.first(Role.SPECIES)))
         names = _renamed(treatment, Role.TREATMENT, context), act.value, _renamed(species, Role.SPECIES, context)
         dose = None if np.isnan(doses[at]) else float(doses[at])
         lines.append(TreatmentLine(*names, dose, _end(first, rows, context), _end(last, rows, context)))
@@ -85,6 +87,7 @@ def settle_experiment(study: Study, report: Report) -> Study:
             fix("Yes", replace, experiment=lines),
             assumed="Leave it unconfirmed",
             topic="experiment",
+            consequences=("the verdicts rest on this", "you can correct it under Habitats → Your experiment"),
         )
     return study
 

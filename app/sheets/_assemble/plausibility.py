@@ -173,8 +173,9 @@ def _note_session_for_each_sample(grid: Coverage, tables: Sequence[Table], repor
         f"{what}, so each sample seems to be a session of its own, and places cannot be compared within one. A session "
         "should be a whole trip or season."
     )
-    if report.choices.sessions_by or not (ways := _other_sessions(tables, study)):
-        report.caution("session_for_each_sample", text, None, *_other_sessions(tables, study))
+    ways = _other_sessions(tables, study)
+    if report.choices.sessions_by or not ways:
+        report.caution("session_for_each_sample", text, None, *ways)
     else:
         report.ask(
             "session_for_each_sample", "", f"What makes a session? {text}", None, *ways, assumed="Keep them as they are"

@@ -199,9 +199,8 @@ def _settle(old: _Side, new: _Side, report: Report) -> None:
     ours, theirs = new.shared_with(old) | new.slips_against(old), old.shared_with(new) | old.slips_against(new)
     same = new.matched_in(old)
     differing = new.rows[ours & ~same]
-    what = _differences(old, new)
     if chosen is None and not _has_answered_alike(table, guess, report):
-        _ask(old, new, guess, what, report)
+        _ask(old, new, guess, report)
     match chosen or guess:
         case Overlap.REPLACES:
             old.table.put_aside(old.rows[theirs], f"{REPEATED} {table.id}")
@@ -295,7 +294,7 @@ def _differences(old: _Side, new: _Side) -> str:
     return " ".join(sentences)
 
 
-def _ask(old: _Side, new: _Side, guess: Overlap, differences: str, report: Report) -> None:
+def _ask(old: _Side, new: _Side, guess: Overlap, report: Report) -> None:
     table, ours = new.table, new.shared_with(old)
     code = "tables_added" if guess is Overlap.CONTINUES else "repeated_records"
     shown, only_old = ours & ~new.matched_in(old), old.shared_with(new) & ~old.matched_in(new)
@@ -303,7 +302,7 @@ def _ask(old: _Side, new: _Side, guess: Overlap, differences: str, report: Repor
     report.ask(
         "repeated_effort" if table.kind is Kind.EFFORT else code,
         table.file if table.file != old.table.file else table.id,
-        f"How does {table.id} follow on from {old.table.id}? {differences}",
+        f"How does {table.id} follow on from {old.table.id}? {_differences(old, new)}",
         table.place(int(new.rows[(shown if shown.any() else ours).argmax()])),
         *(each for way, each in answers.items() if way is not guess),
         assumed=answers[guess],

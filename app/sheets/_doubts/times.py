@@ -22,7 +22,7 @@ _LONG_AFTER = 30
 
 def ask_about_times(spare: Spare, report: Report) -> None:
     table = spare.table
-    if not table.gives(*TIMES) or not table.gives(Role.SESSION, Role.DATE, Role.YEAR, Role.MONTH, Role.KEY):
+    if not table.gives(Role.SESSION, Role.DATE, Role.YEAR, Role.MONTH, Role.KEY):
         _ask_for_session(spare, report)
     elif not table.gives(Role.YEAR, Role.DATE):
         _ask_about_years(spare, report)

@@ -20,7 +20,7 @@ from estimators._methods.removal.published import estimate_effects
 from estimators._methods.removal.traps import Traps, open_traps
 from estimators._methods.removal.verdict import basis
 from estimators._output.estimates import estimate_table
-from estimators._study.experiment import Contrast, Experiment, treated_visits
+from estimators._study.experiment import Contrast, Experiment, blocks_of, treated_visits
 from estimators._verdicts.names import Names
 from estimators._verdicts.verdict import judge
 from estimators.errors import AnalysisError
@@ -94,7 +94,7 @@ class _Counts:
         layout, responses = self._fitted(experiment, *tables, followed)
         unit_tables = tables if self.by_unit is self.by_site else self._tables(self.by_unit, experiment)
         for contrast in experiment.contrasts:
-            focal = self._responding(experiment, contrast)
+            focal = self._responding(contrast)
             shown = [*focal, contrast.name] if contrast.counted else focal
             arms = partial(_arms, experiment, contrast, shown, followed[contrast.factor])
             sites = arms(visits, *tables)
@@ -118,7 +118,7 @@ class _Counts:
                 seed=self.given["seed"],
             )
 
-    def _responding(self, experiment: Experiment, contrast: Contrast) -> list[str]:
+    def _responding(self, contrast: Contrast) -> list[str]:
         return [name for name in self.given["focal"] or self.study.species if name not in contrast.species]
 
     def _tables(self, found: Densities, experiment: Experiment) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -144,9 +144,8 @@ class _Counts:
         self, experiment: Experiment, values: pd.DataFrame, noise: pd.DataFrame, followed: Sequence[bool]
     ) -> tuple[Layout, dict[tuple[str, int], Response]]:
         rows = np.flatnonzero(experiment.includes(self.by_site.units))
-        paired = self.study.units.loc[self.study.units["pair"] != "", ["site", "pair"]].drop_duplicates("site")
         per_effort = self.scale.per_effort and not self.scale.estimated
-        layout = Layout.of(experiment, self.by_site.units.iloc[rows], dict(paired.to_numpy()), per_effort)
+        layout = Layout.of(experiment, self.by_site.units.iloc[rows], blocks_of(self.study), per_effort)
         competitors = {_own_column(each): each for each in experiment.contrasts if each.counted}
 
         def responses(layout: Layout, species: Mapping[str, Sequence[str]]) -> dict[tuple[str, int], Response]:

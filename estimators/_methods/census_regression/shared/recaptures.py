@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
+from estimators._study.joins import label_positions
 from estimators.study import Study
 
 LONGEST_ABSENCE = 3
@@ -33,8 +33,8 @@ class Recaptures:
     def of(cls, study: Study, sessions: Sequence[str]) -> "Recaptures":
         units, captures = study.units, study.captures
         unit, animal = captures["unit"].to_numpy(), study._identity.animal
-        session = _positions(units["session"].array, sessions)[unit]
-        species, site = _positions(captures["species"].array, study.species), units["site"].array.codes[unit]
+        session = label_positions(units["session"], sessions)[unit]
+        species, site = label_positions(captures["species"], study.species), units["site"].array.codes[unit]
         kept = np.flatnonzero(
             (session >= 0) & (units["station"].array != "")[unit] & (captures["count"].to_numpy() > 0)
         )
@@ -91,7 +91,3 @@ class Recaptures:
 
     def _by_species(self, weights: np.ndarray) -> np.ndarray:
         return np.bincount(self.species, weights, len(self.study.species))
-
-
-def _positions(labels: pd.Categorical, order: Sequence[str]) -> np.ndarray:
-    return np.asarray(pd.Index(order).get_indexer(labels.categories))[labels.codes]
